@@ -1,0 +1,15 @@
+find_package(Eigen3 REQUIRED NO_MODULE)
+pkg_check_modules(RENDER REQUIRED IMPORTED_TARGET glesv2 freetype2 stb)
+pkg_check_modules(PUGIXML REQUIRED IMPORTED_TARGET pugixml)
+
+photic_layer(appliance EXCEPT cli)
+target_link_libraries(photic_appliance
+  PUBLIC photic_drivers photic_db
+  PRIVATE Eigen3::Eigen PkgConfig::RENDER PkgConfig::PUGIXML)
+
+# Commands register themselves, so they are linked as objects: a library would leave them out.
+file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(photic ${commands})
+target_link_libraries(photic PRIVATE photic_appliance)
+# The option parser runs once, and optimising it takes longer than compiling all the other commands.
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "appliance/experiment/experiment.h"
+
+namespace photic {
+
+// Reads Photic's JSON format as people save it. Throws InputError, which names `source` and the place.
+// Images that the file does not hold are looked for in `imageFolder`; give none for an uploaded file,
+// which must never read the box's own files.
+Experiment readExperiment(std::string_view bytes, std::string_view source,
+                          const std::optional<std::filesystem::path>& imageFolder = std::nullopt);
+
+// A file, or the name of a built-in experiment.
+Experiment loadExperiment(const std::string& fileOrName);
+
+std::vector<std::string> builtInExperiments();
+
+// "#rrggbb", "#rgb" or a name.
+std::optional<Color> parseColor(std::string_view text);
+std::string colorText(Color color);
+
+}  // namespace photic

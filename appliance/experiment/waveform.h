@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+
+#include "appliance/experiment/experiment.h"
+
+namespace photic {
+
+// A flicker as one level, 0 to 1, for each frame.
+struct FrameWave {
+  Waveform waveform = Waveform::Square;
+  double cyclesPerFrame = 0;
+  double startCycle = 0;  // where in its cycle the wave is when frame 0 lights up
+  // Whole-frame square waves only; `period` is 0 otherwise.
+  int period = 0;
+  int startFrame = 0;
+
+  float level(std::int64_t frame) const;
+  // The phase in degrees of the fundamental of the light, from the moment that frame 0 lights up.
+  double lightPhase(std::int64_t frames) const;
+};
+
+// A wave of the flicker's own frequency, whose light has the flicker's phase although it comes
+// `rowSeconds` after the start of each frame.
+FrameWave sampledWave(const Flicker& flicker, double frameSeconds, double rowSeconds, std::int64_t frames);
+
+// The nearest square wave that changes only from full to dark.
+FrameWave wholeFrameWave(const Flicker& flicker, double frameSeconds);
+
+// The level of a light that can change at any time, such as an LED.
+float continuousLevel(const Flicker& flicker, double seconds);
+
+// The same angle from -180 (excluded) to 180.
+double wrapDegrees(double degrees);
+
+}  // namespace photic

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "appliance/render/scene.h"
+
+namespace photic {
+
+// Draws a scene with GLES2. It is made, used and destroyed with one context attached.
+class Renderer {
+ public:
+  // Makes every texture and shader and draws with each once, so that no frame pays for a first use.
+  explicit Renderer(const Scene& scene);
+  ~Renderer();
+
+  // Clears to the background and draws the layers in order. Does not allocate or set the viewport.
+  void draw(std::span<const Layer> layers);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// Without GL: throws InputError, naming the stimulus, if an image cannot be decoded or is over the limits,
+// or if a font is unknown or no font has one of a text's characters.
+void checkDrawable(const Scene& scene);
+
+// The layers as a PNG file, scaled down to at most `maxWidth`. It is drawn by the same renderer, in a
+// software context of its own, so any thread may call this.
+std::string renderPng(const Scene& scene, std::span<const Layer> layers, int maxWidth);
+
+}  // namespace photic

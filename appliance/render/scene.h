@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "appliance/experiment/experiment.h"
+
+namespace photic {
+
+// All that a run can put on the screen, in the screen's own pixels.
+struct Scene {
+  int width = 0;
+  int height = 0;
+  Color background;
+  double gamma = 2.2;  // light = (value / 255) ^ gamma
+  std::vector<Stimulus> stimuli;
+  std::map<std::string, std::string> images;
+};
+
+// One stimulus in one frame.
+struct Layer {
+  std::uint32_t stimulus = 0;  // among the scene's
+  // Mixes, linearly in light, from the stimulus's off or reversed state (0) to its plain state (1).
+  float level = 1;
+  // What its feedback bar shows, in the units of the bar's threshold.
+  float score = 0;
+
+  bool operator==(const Layer&) const = default;
+};
+
+}  // namespace photic

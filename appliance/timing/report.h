@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/json.h"
+#include "db/database.h"
+
+namespace photic {
+
+// Analyses a session that is no longer running, whether recorded, interrupted or imported, and stores
+// the result, unless its final analysis is already stored.
+void ensureAnalysed(Database& database, SessionId id);
+
+// What `photic report --json` prints; for a running session, as far as it has been judged.
+Json sessionReport(Database& database, SessionId id);
+
+}  // namespace photic

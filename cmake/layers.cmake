@@ -1,0 +1,19 @@
+# Makes the current folder a library, photic_NAME, leaving out the files and subfolders after EXCEPT.
+# Its include path holds only a link to the folder
+# itself, so a file can include a layer only if its own layer links to that one.
+function(photic_layer name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  cmake_parse_arguments(layer "" "" EXCEPT ${ARGN})
+  foreach(left_out ${layer_EXCEPT})
+    file(GLOB files ${left_out} ${left_out}/*.cpp)
+    list(REMOVE_ITEM sources ${files})
+  endforeach()
+  add_library(photic_${name} STATIC ${sources})
+
+  file(RELATIVE_PATH folder ${CMAKE_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  set(root ${CMAKE_BINARY_DIR}/include/${name})
+  cmake_path(GET folder PARENT_PATH parent)
+  file(MAKE_DIRECTORY ${root}/${parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${root}/${folder} SYMBOLIC)
+  target_include_directories(photic_${name} PUBLIC ${root})
+endfunction()

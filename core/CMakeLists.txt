@@ -1,0 +1,6 @@
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+photic_layer(core)
+target_link_libraries(photic_core PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+set_source_files_properties(installation.cpp PROPERTIES COMPILE_DEFINITIONS PHOTIC_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,155 @@
+#include "core/json_fields.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace photic {
+namespace {
+
+std::string canonical(std::string_view name) {
+  std::string lower = asciiLower(trim(name));
+  std::ranges::replace(lower, '-', '_');
+  return lower;
+}
+
+}  // namespace
+
+JsonValue::JsonValue(const Json& value, std::string source, std::string path)
+    : value_(&value), source_(std::move(source)), path_(std::move(path)) {}
+
+bool JsonValue::isText() const { return value_->is_string(); }
+bool JsonValue::isNumber() const { return value_->is_number(); }
+bool JsonValue::isList() const { return value_->is_array(); }
+bool JsonValue::isObject() const { return value_->is_object(); }
+
+double JsonValue::number(double lowest, double highest) const {
+  std::optional<double> parsed;
+  if (isNumber()) parsed = value_->get<double>();
+  if (isText()) parsed = parseNumber(text());
+  if (!parsed || *parsed < lowest || *parsed > highest) {
+    expected(fmt::format("a number from {} to {}", lowest, highest));
+  }
+  return *parsed;
+}
+
+std::int64_t JsonValue::integer(std::int64_t lowest, std::int64_t highest) const {
+  const double parsed = number(static_cast<double>(lowest), static_cast<double>(highest));
+  if (parsed != std::floor(parsed)) expected("a whole number");
+  return static_cast<std::int64_t>(parsed);
+}
+
+bool JsonValue::flag() const {
+  if (value_->is_boolean()) return value_->get<bool>();
+  if (!isText()) expected("true or false");
+  return choice({"false", "true", "no", "yes"}) % 2 == 1;
+}
+
+std::string JsonValue::text() const {
+  if (value_->is_number_integer()) return value_->dump();
+  if (!isText()) expected("text in quotes");
+  return value_->get<std::string>();
+}
+
+std::size_t JsonValue::choice(const std::vector<std::string_view>& names) const {
+  const auto found = isText() ? std::ranges::find(names, canonical(text()), canonical) : names.end();
+  if (found == names.end()) expected(fmt::format("one of {}", fmt::join(names, ", ")));
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+std::vector<JsonValue> JsonValue::list() const {
+  if (!isList()) expected("a list in [ ]");
+  std::vector<JsonValue> items;
+  items.reserve(value_->size());
+  for (const Json& item : *value_)
+    items.emplace_back(item, source_, fmt::format("{}[{}]", path_, items.size()));
+  return items;
+}
+
+JsonFields JsonValue::fields() const { return JsonFields(*this); }
+
+std::vector<std::pair<std::string, JsonValue>> JsonValue::members() const {
+  if (!isObject()) expected("an object in { }");
+  std::vector<std::pair<std::string, JsonValue>> all;
+  for (const auto& item : value_->items()) all.emplace_back(item.key(), member(item.value(), item.key()));
+  return all;
+}
+
+JsonValue JsonValue::member(const Json& value, std::string_view key) const {
+  return {value, source_, path_.empty() ? std::string(key) : fmt::format("{}.{}", path_, key)};
+}
+
+void JsonValue::refuse(std::string_view problem) const {
+  throw InputError(fmt::format("{}: {}{}{}.", source_, path_, path_.empty() ? "" : ": ", problem));
+}
+
+void JsonValue::expected(std::string_view what) const {
+  const std::string found = isList() ? "a list" : isObject() ? "an object" : dumpJson(*value_);
+  refuse(fmt::format("expected {}, found {:.80}", what, found));
+}
+
+JsonFields::JsonFields(JsonValue object) : object_(std::move(object)) {
+  if (!object_.isObject()) object_.expected("an object in { }");
+}
+
+std::optional<JsonValue> JsonFields::find(std::string_view key) {
+  if (std::ranges::find(asked_, key) == asked_.end()) asked_.emplace_back(key);
+  std::optional<JsonValue> found;
+  for (const auto& [name, value] : object_.value_->get_ref<const Json::object_t&>()) {
+    if (value.is_null() || canonical(name) != key) continue;
+    if (found) refuse(fmt::format("the key \"{}\" is given twice; remove one", key));
+    found = object_.member(value, key);
+  }
+  return found;
+}
+
+JsonValue JsonFields::require(std::string_view key) {
+  std::optional<JsonValue> value = find(key);
+  if (!value) refuse(fmt::format("\"{}\" is missing", key));
+  return *std::move(value);
+}
+
+double JsonFields::number(std::string_view key, double fallback, double lowest, double highest) {
+  const std::optional<JsonValue> value = find(key);
+  return value ? value->number(lowest, highest) : fallback;
+}
+
+int JsonFields::integer(std::string_view key, int fallback, int lowest, int highest) {
+  const std::optional<JsonValue> value = find(key);
+  return value ? static_cast<int>(value->integer(lowest, highest)) : fallback;
+}
+
+bool JsonFields::flag(std::string_view key, bool fallback) {
+  const std::optional<JsonValue> value = find(key);
+  return value ? value->flag() : fallback;
+}
+
+std::string JsonFields::text(std::string_view key, std::string_view fallback) {
+  const std::optional<JsonValue> value = find(key);
+  return value ? value->text() : std::string(fallback);
+}
+
+std::vector<JsonValue> JsonFields::list(std::string_view key) {
+  const std::optional<JsonValue> value = find(key);
+  return value ? value->list() : std::vector<JsonValue>();
+}
+
+JsonFields JsonFields::fields(std::string_view key) {
+  static const Json empty = Json::object();
+  return find(key).value_or(object_.member(empty, key)).fields();
+}
+
+void JsonFields::finish() const {
+  for (const auto& item : object_.value_->items()) {
+    if (std::ranges::find(asked_, canonical(item.key())) == asked_.end()) {
+      refuse(fmt::format("the key \"{}\" is unknown here; the keys are {}", item.key(),
+                         fmt::join(asked_, ", ")));
+    }
+  }
+}
+
+}  // namespace photic

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/json.h"
+
+namespace photic {
+
+class JsonFields;
+
+// One value of a document that a person wrote. Each reader throws an InputError that names the place.
+// Where the meaning is plain, readers forgive: "15" is a number, and a choice may be in any letter case.
+class JsonValue {
+ public:
+  JsonValue(const Json& value, std::string source, std::string path);
+
+  bool isText() const;
+  bool isNumber() const;
+  bool isList() const;
+  bool isObject() const;
+
+  double number(double lowest, double highest) const;
+  std::int64_t integer(std::int64_t lowest, std::int64_t highest) const;
+  bool flag() const;
+  std::string text() const;
+  // The position of the value among `names`.
+  std::size_t choice(const std::vector<std::string_view>& names) const;
+  std::vector<JsonValue> list() const;
+  JsonFields fields() const;
+  // An object whose keys are the user's own.
+  std::vector<std::pair<std::string, JsonValue>> members() const;
+
+  [[noreturn]] void refuse(std::string_view problem) const;
+
+ private:
+  friend class JsonFields;
+  JsonValue member(const Json& value, std::string_view key) const;
+  [[noreturn]] void expected(std::string_view what) const;
+
+  const Json* value_;
+  std::string source_;
+  std::string path_;
+};
+
+// An object with known keys. A key whose value is null counts as absent.
+class JsonFields {
+ public:
+  explicit JsonFields(JsonValue object);
+
+  std::optional<JsonValue> find(std::string_view key);
+  JsonValue require(std::string_view key);
+
+  double number(std::string_view key, double fallback, double lowest, double highest);
+  int integer(std::string_view key, int fallback, int lowest, int highest);
+  bool flag(std::string_view key, bool fallback);
+  std::string text(std::string_view key, std::string_view fallback = "");
+  // These two give an empty list or object where the key is absent.
+  std::vector<JsonValue> list(std::string_view key);
+  JsonFields fields(std::string_view key);
+
+  // `names` are in the order of the enumeration's values.
+  template <typename Enum>
+  Enum choice(std::string_view key, Enum fallback, const std::vector<std::string_view>& names) {
+    const std::optional<JsonValue> value = find(key);
+    return value ? static_cast<Enum>(value->choice(names)) : fallback;
+  }
+
+  // Call last. Refuses a key that nothing asked for, since a misspelt one would be a quiet error.
+  void finish() const;
+  [[noreturn]] void refuse(std::string_view problem) const { object_.refuse(problem); }
+
+ private:
+  JsonValue object_;
+  std::vector<std::string> asked_;
+};
+
+}  // namespace photic

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/clock_map.h"
+#include "core/instant.h"
+#include "core/signal_layout.h"
+
+namespace photic {
+
+using SessionId = std::int64_t;
+
+// Stored and printed in lower case, as are the other enumerations here.
+enum class SessionState { Running, Completed, Stopped, Failed, Interrupted, Imported };
+
+// What a session keeps of how it was run. The JSON texts are opaque to this layer.
+struct SessionSetup {
+  std::string participant;  // a code, possibly empty
+  std::string experimentName;
+  std::string experimentJson;  // the whole file with its images; empty for a plain recording
+  std::string planJson;        // what `photic check --json` gave
+  std::string rigJson;
+  std::string displayJson;  // monitor and mode timings; empty without a display
+  std::string amplifier;    // its description, or the name of an imported file
+  SignalLayout layout;
+  std::uint64_t seed = 0;
+  bool simulated = false;
+  bool flickerRiskAccepted = false;
+};
+
+struct SessionInfo {
+  SessionId id = 0;
+  SessionState state = SessionState::Running;
+  std::string message;    // why it failed or stopped
+  std::string startedAt;  // ISO 8601 wall time, only an annotation
+  std::string version;    // of the Photic that recorded it
+  std::string participant;
+  std::string experimentName;
+  bool simulated = false;
+  bool analysed = false;  // the final analysis is stored
+  double rateHz = 0;
+  std::int64_t samplesRecorded = 0;
+  std::int64_t samplesLost = 0;
+
+  // Sample numbers run from 0 to just below this.
+  std::int64_t length() const { return samplesRecorded + samplesLost; }
+};
+
+// One page flip. If `vblank` is later than `drawnFor`, the refreshes from drawnFor on were missed.
+struct FrameRecord {
+  std::int64_t vblank = 0;
+  std::int64_t drawnFor = 0;
+  Instant shown;
+};
+
+// The samples before `endSample` had reached the host at `time`.
+struct Arrival {
+  std::int64_t endSample = 0;
+  Instant time;
+};
+
+// One presentation of a sequence, stored when it starts. An imported annotation is one too.
+struct TrialRecord {
+  std::int64_t number = 0;  // from 1, in the order shown, rests included
+  std::string name;
+  int code = 0;
+  bool rest = false;  // exported as an annotation, but neither judged nor counted as a trial
+  int sequence = -1;  // its place in the experiment
+  int block = -1;
+  std::optional<std::int64_t> repeatOf;
+  Instant start;  // the stamp of its first vblank
+  Duration duration{};
+  std::int64_t firstVblank = 0;
+  std::int64_t frames = 0;  // 0 without a display
+};
+
+enum class EventKind {
+  Marker,          // `code` went out at `time`
+  MarkerConflict,  // `code` was due at `time`, while the lines were still busy
+  LateUpdate,      // the LEDs were not updated from `time` for `duration`
+  Response,        // button `code`, named `text`
+  Note,
+  Pause,
+  Resume,
+  Warning,
+  StimuliEnded,  // nothing was shown after `time`
+};
+
+struct EventRecord {
+  EventKind kind = EventKind::Note;
+  Instant time;
+  Duration duration{};
+  std::optional<std::int64_t> trial;
+  int code = 0;
+  std::string text;
+};
+
+enum class Verdict { Verified, Unverified, Failed };
+
+// The best evidence that there was for a trial's onset.
+enum class OnsetSource { Light, Calibration, Flip, Annotation };
+
+// Positions are sample numbers with fractions.
+struct TrialResult {
+  std::int64_t trial = 0;
+  Verdict verdict = Verdict::Unverified;
+  // The steps that disagreed, in lower case with underscores: "missed_frame", "partial" and so on.
+  std::vector<std::string> faults;
+  std::string reason;  // the same for people
+  double onsetSample = 0;
+  double durationSamples = 0;
+  OnsetSource onsetSource = OnsetSource::Flip;
+  // The raw evidence: the flip's stamp (or the imported annotation), and the edges that were found.
+  double flipSample = 0;
+  std::optional<double> markerSample;
+  std::optional<double> lightSample;
+  std::string measuresJson;  // lag, frequency, phase, reaction time and the like; may be empty
+};
+
+// What the timing analysis found out about a session as a whole.
+struct AnalysisRecord {
+  ClockMap clock;           // places events among the samples
+  std::string summaryJson;  // the body of `photic report`
+  std::string methods;      // a few lines for a paper, which every export carries
+  bool final = false;       // false while the session is still running
+};
+
+// A measured display lag, valid for one monitor in one mode.
+struct Calibration {
+  std::string monitor;
+  std::string mode;
+  Duration lag{};
+  Duration rise{};
+  SessionId session = 0;
+};
+
+}  // namespace photic

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "core/json_fields.h"
+#include "drivers/display/display.h"
+
+namespace photic {
+
+enum class DisplayDriver { Sim, Kms, None };
+
+// The rig profile's "display".
+struct DisplaySettings {
+  DisplayDriver driver = DisplayDriver::Sim;
+  ModeRequest mode;
+  std::string device;     // such as /dev/dri/card1; empty finds the card that has a monitor
+  std::string connector;  // such as HDMI-A-1; empty takes the first that is connected
+  bool limitedRange = false;
+  double gamma = 2.2;
+  // For sizes in degrees of visual angle.
+  double widthMm = 530;
+  double distanceMm = 600;
+};
+
+DisplaySettings readDisplaySettings(JsonFields fields);
+
+// The monitor and mode that openKmsDisplay would use, without taking the display.
+DisplayInfo probeKmsDisplay(const DisplaySettings& settings);
+// Takes the display and sets the mode, showing black. It is black again when destroyed.
+std::unique_ptr<Display> openKmsDisplay(const DisplaySettings& settings);
+
+}  // namespace photic

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "core/json_fields.h"
+#include "drivers/sim/sim_amplifier.h"
+
+namespace photic {
+
+// The rig profile's "sim": the physics of the simulated rig, which the analysis has to find for itself.
+struct SimSettings {
+  SimLinkSettings link;
+
+  // The panel: from a row's scanout to half of its light, and from 10 to 90 %.
+  double displayLagMs = 12;
+  double riseMs = 3;
+  double gamma = 2.2;
+  double backlightHz = 0;  // 0 is a steady backlight
+  double backlightDuty = 0.8;
+
+  // The light sensor and its channel.
+  bool sensorInverted = false;
+  double highPassHz = 0;
+  double mainsHz = 50;
+  double sensorHum = 0.002;  // amplitudes, as shares of full light
+  double sensorNoise = 0.001;
+  double crosstalk = 0;
+
+  // Where the participant looks, as shares of the screen's width and height.
+  std::array<double, 2> gaze{0.5, 0.5};
+
+  // Faults.
+  std::vector<std::int64_t> dropFrames;  // these frames, from 0, land one vblank late
+  std::int64_t dropFrameCount = 0;       // or this many, one about every two seconds
+  double dropFrameChance = 0;            // or each by chance
+  double flipPeriodMs = 0;               // a driver that does not wait for the vblank
+  std::optional<double> displayFreezesAtSeconds;
+  std::vector<SimSpan> sensorCovered;
+  std::vector<SimSpan> lightLate;  // the panel takes lightLateMs longer
+  double lightLateMs = 17;
+  std::vector<SimSpan> panelSlow;  // the panel plays its frames at nine tenths of their speed
+  std::vector<SimSpan> markerCut;
+  std::vector<SimSpan> ledStalls;  // a write to the goggles hangs
+
+  double audioLagMs = 0;
+};
+
+SimSettings readSimSettings(JsonFields fields);
+
+}  // namespace photic

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/clock.h"
+#include "core/json_fields.h"
+#include "drivers/amplifier/settings.h"
+#include "drivers/sim/analog_world.h"
+
+namespace photic {
+
+// A stretch of simulated time, counted from the start of the amplifier's stream.
+struct SimSpan {
+  double startSeconds = 0;
+  double lengthSeconds = 0;
+};
+
+// The hidden truths of the simulated amplifier and its link to the host.
+struct SimLinkSettings {
+  double clockPpm = 0;            // positive is fast
+  double latencyMs = 2;           // the least delay from a sample to its arrival
+  double burstMs = 0;             // packets are held and delivered together this often
+  double packetLoss = 0;          // the chance that a packet is lost
+  std::vector<SimSpan> dropouts;  // every packet is lost
+  std::vector<SimSpan> unplugged;
+  std::uint64_t seed = 1;
+};
+
+// Takes its own keys from the rig profile's "sim".
+SimLinkSettings readSimLinkSettings(JsonFields& sim);
+
+// An emulated board that samples `world` on its own clock, with the real driver on the other end of the wire.
+std::unique_ptr<Amplifier> openSimAmplifier(const AmplifierSettings& settings, const SimLinkSettings& link,
+                                            AnalogWorld& world, Clock& clock);
+
+}  // namespace photic
