@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/clock_map.h"
@@ -13,7 +14,6 @@ namespace photic {
 
 using SessionId = std::int64_t;
 
-// Stored and printed in lower case, as are the other enumerations here.
 enum class SessionState { Running, Completed, Stopped, Failed, Interrupted, Imported };
 
 // What a session keeps of how it was run. The JSON texts are opaque to this layer.
@@ -136,5 +136,11 @@ struct Calibration {
   Duration rise{};
   SessionId session = 0;
 };
+
+// The names under which these are stored and printed.
+std::string_view nameOf(SessionState state);
+std::string_view nameOf(EventKind kind);
+std::string_view nameOf(Verdict verdict);
+std::string_view nameOf(OnsetSource source);
 
 }  // namespace photic
