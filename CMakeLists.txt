@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.25)
 find_program(CCACHE ccache)
 if(CCACHE)
   # With a base directory, one cache serves every clone of the project.
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE} base_dir=${CMAKE_SOURCE_DIR} hash_dir=false)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${CMAKE_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
 endif()
 
 project(photic VERSION 0.1.0 LANGUAGES CXX)
