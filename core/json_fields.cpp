@@ -19,6 +19,28 @@ std::string canonical(std::string_view name) {
 
 }  // namespace
 
+Json parseJsonFile(std::string_view bytes, std::string_view source, std::vector<std::string>& warnings) {
+  DecodedText decoded;
+  try {
+    decoded = decodeText(bytes);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", source, error.what()));
+  }
+  if (decoded.guessed) {
+    warnings.push_back(fmt::format(
+        "{} is not Unicode, and was read as Windows-1252. If its letters look wrong, save it as UTF-8.",
+        source));
+  }
+  return parseJson(decoded.text, source);
+}
+
+Json& jsonMember(Json& object, std::string_view key) {
+  for (auto& [name, value] : object.get_ref<Json::object_t&>()) {
+    if (canonical(name) == canonical(key)) return value;
+  }
+  return object[canonical(key)];
+}
+
 JsonValue::JsonValue(const Json& value, std::string source, std::string path)
     : value_(&value), source_(std::move(source)), path_(std::move(path)) {}
 

@@ -12,6 +12,12 @@
 
 namespace photic {
 
+// A file as people save it, in any encoding. An encoding that had to be assumed is added to `warnings`.
+Json parseJsonFile(std::string_view bytes, std::string_view source, std::vector<std::string>& warnings);
+
+// The member that JsonFields would find under `key`; a new, null one if there is none.
+Json& jsonMember(Json& object, std::string_view key);
+
 class JsonFields;
 
 // One value of a document that a person wrote. Each reader throws an InputError that names the place.

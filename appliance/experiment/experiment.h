@@ -12,8 +12,10 @@
 namespace photic {
 
 inline constexpr std::size_t kMaxExperimentBytes = 8 << 20;
+inline constexpr std::size_t kMaxExperimentWithImagesBytes = 64 << 20;
 inline constexpr std::size_t kMaxImageBytes = 32 << 20;
 inline constexpr int kMaxImageSide = 8192;
+inline constexpr std::int64_t kMaxSeed = (1LL << 53) - 1;  // what a browser can hold exactly
 inline constexpr int kMaxTrials = 100'000;
 inline constexpr int kMaxStimuliOnScreen = 1000;
 inline constexpr double kMaxExperimentSeconds = 24 * 3600;
@@ -107,8 +109,8 @@ enum class SensorUse { Onset, Mirror, Off };
 
 struct Sequence {
   std::string name;
-  std::string cloneOf;  // a clone already holds all that it takes from its source
-  int code = 0;         // 0 sends no marker
+  std::optional<std::size_t> cloneOf;  // a clone already holds all that it takes from its source
+  int code = 0;                        // 0 sends no marker
   double durationSeconds = 0;
   bool rest = false;
   std::vector<Stimulus> stimuli;  // later ones cover earlier ones

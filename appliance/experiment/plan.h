@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "appliance/experiment/experiment.h"
+#include "appliance/experiment/sensor.h"
 #include "appliance/experiment/waveform.h"
 #include "appliance/render/scene.h"
 #include "core/instant.h"
@@ -22,6 +23,7 @@ struct ScreenCue {
   std::int64_t end = 0;
   std::optional<FrameWave> wave;
 
+  bool covers(std::int64_t frame) const { return frame >= begin && frame < end; }
   float levelAt(std::int64_t frame) const { return wave ? wave->level(frame - begin) : 1.0F; }
 };
 
@@ -49,11 +51,22 @@ struct Target {
   std::optional<int> startFrame;  // whole-frame waves: the frame of each cycle in which it lights up
 };
 
+// Any stimulus, with the times in its sequence at which it is really shown.
+struct ShownStimulus {
+  StimulusType type = StimulusType::Rectangle;
+  std::string label;
+  Color color;
+  Duration begin{};
+  Duration end{};
+};
+
 struct PlannedSequence {
   std::string name;
   int code = 0;
   bool rest = false;
   std::int64_t ticks = 0;
+  double requestedSeconds = 0;
+  std::vector<ShownStimulus> stimuli;
   std::vector<ScreenCue> screen;  // in drawing order, without the sensor patch
   std::vector<LedCue> leds;
   std::optional<ScreenCue> patch;  // the sensor patch is black whenever this does not light it
@@ -86,6 +99,7 @@ struct Plan {
   std::optional<DisplayMode> mode;  // absent if the screen is not used
   Scene scene;
   std::optional<std::uint32_t> patchStimulus;
+  LoopbackSource loopback = LoopbackSource::Screen;  // never Auto
   double sensorRow = 0;
   double ledCeiling = 1;
 
@@ -94,6 +108,7 @@ struct Plan {
   std::vector<Slot> slots;
   std::vector<Target> targets;
 
+  std::uint32_t markerMask = 0;  // the bits of a code that reach the amplifier; 0 if no marker is sent
   Duration markerDelay{};
   Duration markerPulse{};
   Duration markerGap{};  // the least time at 0 between two pulses
@@ -106,6 +121,9 @@ struct Plan {
   Duration duration() const;
   std::int64_t trialCount() const;
   bool usesLeds() const;
+  bool isTrial(int sequence) const {
+    return sequence != Slot::kBlank && !sequences[static_cast<std::size_t>(sequence)].rest;
+  }
 
   // Replaces `layers` with what is on the screen in one frame of a sequence, or of a blank.
   // Does not allocate if `layers` has room for mostLayers().
@@ -113,6 +131,8 @@ struct Plan {
   std::size_t mostLayers() const;
   // What the LEDs show at a time in a sequence.
   GoggleLight lightAt(int sequence, Duration time) const;
+  // When their light next jumps: a stimulus begins or ends, or a square wave switches.
+  Duration nextLightStep(int sequence, Duration time) const;
 };
 
 }  // namespace photic

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "appliance/experiment/sensor.h"
 #include "drivers/amplifier/settings.h"
 #include "drivers/buttons/settings.h"
 #include "drivers/display/settings.h"
@@ -12,15 +13,6 @@
 #include "drivers/sim/settings.h"
 
 namespace photic {
-
-// Where the light sensor sits on the screen, in the screen's pixels.
-struct SensorSettings {
-  bool patch = true;  // false: nothing is drawn for it, and it sees whatever the experiment shows there
-  // The centre. Negative values count from the right and the bottom.
-  double x = 32;
-  double y = 32;
-  double size = 64;
-};
 
 // A rig profile: the hardware that experiments are compiled for and run on. docs/rigs.md describes the file.
 struct Rig {
@@ -34,6 +26,7 @@ struct Rig {
   SimSettings sim;
 
   std::string json;  // the profile with its overrides, as it is stored with a session
+  std::vector<std::string> warnings;
 };
 
 // `bytes` are a profile as it was saved, or empty for the simulated rig. Each override is KEY=VALUE.

@@ -1,0 +1,75 @@
+#include <nlohmann/json.hpp>
+
+#include "appliance/experiment/compiler.h"
+#include "appliance/experiment/reader.h"
+#include "appliance/experiment/stimulus_reader.h"
+
+namespace photic {
+namespace {
+
+Json describe(const Target& target) {
+  return {{"label", target.label},
+          {"sequence", target.sequence},
+          {"stimulus", target.stimulus},
+          {"waveform", target.requested.waveform == Waveform::Sine ? "sine" : "square"},
+          {"whole_frames", target.startFrame.has_value()},
+          {"requested_hz", target.requested.frequencyHz},
+          {"achieved_hz", target.achievedHz},
+          {"requested_phase_deg", target.requested.phaseDegrees},
+          {"phase_deg", target.phaseDegrees},
+          {"row", target.row ? Json(*target.row) : Json()},
+          {"onset_s", target.onsetSeconds},
+          {"duration_s", target.durationSeconds},
+          {"start_frame", target.startFrame ? Json(*target.startFrame) : Json()}};
+}
+
+Json describe(const Plan& plan, const PlannedSequence& sequence) {
+  Json stimuli = Json::array();
+  for (const ShownStimulus& stimulus : sequence.stimuli) {
+    stimuli.push_back({{"type", kStimulusTypeNames[static_cast<std::size_t>(stimulus.type)]},
+                       {"name", stimulus.label},
+                       {"color", colorText(stimulus.color)},
+                       {"onset_s", toSeconds(stimulus.begin)},
+                       {"duration_s", toSeconds(stimulus.end - stimulus.begin)}});
+  }
+  return {{"name", sequence.name},
+          {"code", sequence.code},
+          {"rest", sequence.rest},
+          {"frames", plan.mode ? sequence.ticks : 0},
+          {"requested_s", sequence.requestedSeconds},
+          {"duration_s", toSeconds(plan.span(sequence.ticks))},
+          {"stimuli", std::move(stimuli)}};
+}
+
+}  // namespace
+
+Json describePlan(const Plan& plan) {
+  Json out{{"name", plan.name},
+           {"seed", plan.seed},
+           {"duration_s", toSeconds(plan.duration())},
+           {"trials", plan.trialCount()},
+           {"display", nullptr},
+           {"sensor", nullptr},
+           {"targets", Json::array()},
+           {"sequences", Json::array()},
+           {"warnings", plan.warnings},
+           {"flicker_risks", plan.flickerRisks}};
+  if (const auto& mode = plan.mode) {
+    out["display"] = {{"mode", mode->name()},
+                      {"width", mode->width},
+                      {"height", mode->height},
+                      {"refresh_hz", mode->refreshHz()},
+                      {"line_us", mode->lineSeconds() * 1e6}};
+  }
+  if (plan.patchStimulus) {
+    const Stimulus& patch = plan.scene.stimuli[*plan.patchStimulus];
+    out["sensor"] = {{"x", patch.center.x}, {"y", patch.center.y}, {"size", patch.width}};
+  }
+  for (const Target& target : plan.targets) out["targets"].push_back(describe(target));
+  for (const PlannedSequence& sequence : plan.sequences) out["sequences"].push_back(describe(plan, sequence));
+  // A script that looks only at the warnings must not miss these.
+  for (const std::string& risk : plan.flickerRisks) out["warnings"].push_back(risk);
+  return out;
+}
+
+}  // namespace photic

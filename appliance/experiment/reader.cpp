@@ -1,0 +1,139 @@
+#include "appliance/experiment/reader.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "appliance/experiment/sequence_reader.h"
+#include "appliance/experiment/stimulus_reader.h"
+#include "core/base64.h"
+#include "core/error.h"
+#include "core/installation.h"
+#include "core/text.h"
+
+namespace photic {
+namespace {
+
+constexpr int kFormatVersion = 1;
+
+[[noreturn]] void refuseSize(std::string_view source) {
+  throw InputError(fmt::format("{} is larger than the limit of {} MB, or {} MB with the images in it.",
+                               source, kMaxExperimentBytes >> 20, kMaxExperimentWithImagesBytes >> 20));
+}
+
+// Returns how much of the file they take up.
+std::size_t readEmbeddedImages(JsonFields& file, Experiment& experiment) {
+  const std::optional<JsonValue> images = file.find("images");
+  if (!images) return 0;
+  std::size_t written = 0;
+  for (const auto& [name, value] : images->members()) {
+    const std::string text = value.text();
+    written += text.size();
+    std::optional<std::string> bytes =
+        fromBase64(std::string_view(text).substr(text.starts_with("data:") ? text.find(',') + 1 : 0));
+    if (!bytes) value.refuse("expected the base64 of a PNG, JPEG or BMP file");
+    if (bytes->size() > kMaxImageBytes)
+      value.refuse(fmt::format("the image is larger than the limit of {} MB", kMaxImageBytes >> 20));
+    experiment.images[name] = *std::move(bytes);
+  }
+  return written;
+}
+
+// Puts the images that are files into the document too, so that a session keeps what it showed.
+void embedImageFiles(Experiment& experiment, Json& document, std::string_view source,
+                     const std::optional<std::filesystem::path>& folder) {
+  std::size_t added = 0;
+  for (std::size_t i = 0; i < experiment.sequences.size(); ++i) {
+    const std::vector<Stimulus>& stimuli = experiment.sequences[i].stimuli;
+    for (std::size_t j = 0; j < stimuli.size(); ++j) {
+      for (const std::string& name : {stimuli[j].image, stimuli[j].image2}) {
+        if (name.empty() || experiment.images.contains(name)) continue;
+        std::string path = name;
+        std::ranges::replace(path, '\\', '/');
+        std::error_code ignored;
+        if (!folder || !std::filesystem::is_regular_file(*folder / path, ignored)) {
+          throw InputError(fmt::format("{}: sequences[{}].stimuli[{}]: the image \"{}\" is missing. {}.",
+                                       source, i, j, name,
+                                       folder ? "Put it beside the experiment" : "Add it to the experiment"));
+        }
+        const std::string& bytes = experiment.images[name] = readFile(*folder / path, kMaxImageBytes);
+        if ((added += bytes.size() / 3 * 4) > kMaxExperimentWithImagesBytes) refuseSize(source);
+        jsonMember(document, "images")[name] = toBase64(bytes);
+      }
+    }
+  }
+}
+
+void readHeading(JsonFields& file, Experiment& experiment, std::string_view source) {
+  const JsonValue version = file.require("version");
+  if (version.integer(1, 1'000'000) > kFormatVersion) {
+    version.refuse(fmt::format("this Photic reads experiments up to version {}; update it", kFormatVersion));
+  }
+  experiment.name = trim(file.text("name"));
+  if (experiment.name.empty()) experiment.name = std::filesystem::path(source).stem();
+  experiment.description = file.text("description");
+  if (const auto seed = file.find("seed")) experiment.seed = seed->integer(0, kMaxSeed);
+  experiment.background = readColor(file, "background").value_or(kBlack);
+
+  JsonFields screen = file.fields("screen");
+  experiment.screenWidth = screen.integer("width", experiment.screenWidth, 64, 16384);
+  experiment.screenHeight = screen.integer("height", experiment.screenHeight, 64, 16384);
+  experiment.scaleToFit = screen.flag("scale", true);
+  screen.finish();
+}
+
+std::filesystem::path builtInFolder() { return dataFolder() / "experiments"; }
+
+}  // namespace
+
+Experiment readExperiment(std::string_view bytes, std::string_view source,
+                          const std::optional<std::filesystem::path>& imageFolder) {
+  const bool large = bytes.size() > kMaxExperimentBytes;
+  if (bytes.size() > kMaxExperimentWithImagesBytes ||
+      (large && bytes.find("\"images\"") > kMaxExperimentBytes)) {
+    refuseSize(source);
+  }
+  Experiment experiment;
+  Json document = parseJsonFile(bytes, source, experiment.warnings);
+  JsonFields file = JsonValue(document, std::string(source), "").fields();
+  readHeading(file, experiment, source);
+  if (bytes.size() > kMaxExperimentBytes + readEmbeddedImages(file, experiment)) refuseSize(source);
+  readSequencesAndBlocks(file, experiment);
+  file.finish();
+
+  embedImageFiles(experiment, document, source, imageFolder);
+  experiment.json = dumpJson(document);
+  if (experiment.json.size() > kMaxExperimentWithImagesBytes) refuseSize(source);
+  return experiment;
+}
+
+Experiment loadExperiment(const std::string& fileOrName) {
+  std::filesystem::path path = fileOrName;
+  std::error_code ignored;
+  if (!std::filesystem::exists(path, ignored) || std::filesystem::is_directory(path, ignored)) {
+    const std::vector<std::string> names = builtInExperiments();
+    if (std::ranges::find(names, asciiLower(fileOrName)) == names.end()) {
+      throw InputError(fmt::format(
+          "There is no file \"{}\", and no built-in experiment of that name. The built-in ones are {}.",
+          fileOrName, fmt::join(names, ", ")));
+    }
+    path = builtInFolder() / (asciiLower(fileOrName) + ".json");
+  }
+  if (const auto size = std::filesystem::file_size(path, ignored);
+      !ignored && size > kMaxExperimentWithImagesBytes) {
+    refuseSize(fileOrName);
+  }
+  return readExperiment(readFile(path, kMaxExperimentWithImagesBytes), fileOrName, path.parent_path());
+}
+
+std::vector<std::string> builtInExperiments() {
+  std::vector<std::string> names;
+  for (const auto& entry : std::filesystem::directory_iterator(builtInFolder())) {
+    if (entry.path().extension() == ".json") names.push_back(entry.path().stem());
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+}  // namespace photic

@@ -1,0 +1,78 @@
+#include <fmt/format.h>
+
+#include "appliance/experiment/compilation.h"
+#include "core/random.h"
+
+namespace photic {
+namespace {
+
+// Counted before anything is expanded, so that a huge design is refused at once.
+void checkTrialCount(const Compilation& work) {
+  double trials = 0;
+  double rests = 0;
+  const auto add = [&](std::size_t sequence, double count) {
+    (work.plan.sequences[sequence].rest ? rests : trials) += count;
+  };
+  for (const Block& block : work.experiment.blocks) {
+    for (const Block::Entry& entry : block.entries) {
+      add(entry.sequence, 1.0 * entry.count * block.repeat);
+      if (block.between) add(*block.between, 1.0 * entry.count * block.repeat);
+    }
+  }
+  if (std::max(trials, rests) > kMaxTrials) {
+    work.refuse("blocks",
+                fmt::format("they make {:.0f} {}, which is more than the limit of {}.",
+                            std::max(trials, rests), trials > kMaxTrials ? "trials" : "rests", kMaxTrials));
+  }
+}
+
+void addEntry(Plan& plan, const Block& block, std::size_t sequence, Random& random) {
+  const int number = static_cast<int>(plan.blocks.size());
+  plan.slots.push_back({static_cast<int>(sequence), number, plan.sequences[sequence].ticks});
+  if (block.between)
+    plan.slots.push_back(
+        {static_cast<int>(*block.between), number, plan.sequences[*block.between].ticks, false});
+  // Drawn even without jitter, so that the order of trials depends on the seed alone.
+  const double blank = block.gapSeconds + block.jitterSeconds * random.uniform();
+  if (const std::int64_t ticks = std::llround(blank / plan.tickSeconds()); ticks > 0) {
+    plan.slots.push_back({Slot::kBlank, number, ticks, false});
+  }
+}
+
+}  // namespace
+
+void schedule(Compilation& work) {
+  checkTrialCount(work);
+  Plan& plan = work.plan;
+  Random random(plan.seed);
+  for (const Block& block : work.experiment.blocks) {
+    std::vector<std::size_t> order;
+    for (const Block::Entry& entry : block.entries)
+      order.insert(order.end(), static_cast<std::size_t>(entry.count), entry.sequence);
+    for (int round = 0; round < block.repeat; ++round) {
+      if (block.shuffle) random.shuffle(std::span(order));
+      for (const std::size_t sequence : order) addEntry(plan, block, sequence, random);
+    }
+    plan.blocks.push_back({block.name, block.repeatFailed});
+  }
+
+  std::vector<bool> shown(plan.sequences.size());
+  double seconds = 0;
+  for (const Slot& slot : plan.slots) {
+    seconds += static_cast<double>(slot.ticks) * plan.tickSeconds();
+    if (slot.sequence != Slot::kBlank) shown[static_cast<std::size_t>(slot.sequence)] = true;
+  }
+  if (seconds > kMaxExperimentSeconds + plan.tickSeconds()) {
+    work.refuse("blocks", fmt::format("they last {:.1f} hours, which is more than the limit of 24 hours.",
+                                      seconds / 3600));
+  }
+  for (const Sequence& sequence : work.experiment.sequences) {
+    // A sequence that only serves as the source of clones is no oversight.
+    if (sequence.cloneOf) shown[*sequence.cloneOf] = true;
+  }
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    if (!shown[i]) work.warn(work.placeOf(i), "it is in no block, so it is never shown.");
+  }
+}
+
+}  // namespace photic
