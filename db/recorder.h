@@ -38,6 +38,7 @@ class Recorder {
 
   SessionId session() const;
 
+  // Samples and gaps come in the order of their sample numbers.
   void addSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, Instant arrival);
   void add(const Gap& gap);
   void add(const FrameRecord& frame);
@@ -50,6 +51,7 @@ class Recorder {
   std::optional<std::string> failure() const;
   // Waits until all that was added is committed, or has failed.
   void flush();
+  // Does not throw. If something could not be stored, the session is closed as failed, whatever `state`.
   void finish(SessionState state, const std::string& message);
 
  private:

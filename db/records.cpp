@@ -4,6 +4,11 @@
 
 namespace photic {
 
+std::string_view nameOf(ChannelRole role) {
+  constexpr std::array kNames{"eeg", "loopback", "marker", "auxiliary"};
+  return kNames.at(static_cast<std::size_t>(role));
+}
+
 std::string_view nameOf(SessionState state) {
   constexpr std::array kNames{"running", "completed", "stopped", "failed", "interrupted", "imported"};
   return kNames.at(static_cast<std::size_t>(state));

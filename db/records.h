@@ -138,6 +138,7 @@ struct Calibration {
 };
 
 // The names under which these are stored and printed.
+std::string_view nameOf(ChannelRole role);
 std::string_view nameOf(SessionState state);
 std::string_view nameOf(EventKind kind);
 std::string_view nameOf(Verdict verdict);

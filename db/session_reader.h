@@ -9,6 +9,26 @@
 
 namespace photic {
 
+// The least and the greatest value of each channel in consecutive columns of samples.
+struct Overview {
+  std::int64_t firstSample = 0;
+  std::int64_t samplesPerColumn = 1;
+  // By channel, then by column, in the channel's unit. NaN where nothing was recorded.
+  std::vector<std::vector<double>> lowest;
+  std::vector<std::vector<double>> highest;
+};
+
+struct CountRange {
+  std::int32_t lowest = INT32_MAX;
+  std::int32_t highest = INT32_MIN;
+
+  bool empty() const { return lowest > highest; }
+  void include(CountRange other) {
+    lowest = other.lowest < lowest ? other.lowest : lowest;
+    highest = other.highest > highest ? other.highest : highest;
+  }
+};
+
 // Reads one session, finished or still running. Memory does not grow with the number of samples or frames.
 class SessionReader {
  public:
@@ -25,6 +45,12 @@ class SessionReader {
   // One channel in its unit; NaN where nothing was recorded, also before the start and past the end.
   std::vector<double> readChannel(std::size_t channel, std::int64_t first, std::size_t count);
 
+  // Covers `count` samples from `first` with between `columns` and about twice as many columns, or with one
+  // for each sample if there are fewer. The time taken depends on `columns`, not on `count`.
+  Overview overview(std::int64_t first, std::int64_t count, std::size_t columns);
+  // Of each channel, over the whole session.
+  std::vector<CountRange> countRanges();
+
   std::vector<Gap> gaps();
   // Each in the order recorded, leaving out what an earlier call has already given.
   void forEachArrival(std::int64_t afterSample, const std::function<void(const Arrival&)>& visit);
@@ -32,13 +58,20 @@ class SessionReader {
   std::vector<TrialRecord> trials(std::int64_t afterNumber = 0);
   std::vector<EventRecord> events(std::size_t skip = 0);
 
-  std::vector<TrialResult> results();
+  std::vector<TrialResult> results(std::int64_t afterTrial = 0);
   std::optional<AnalysisRecord> analysis();
 
  private:
+  template <typename Visit>
+  void forEachRun(std::int64_t first, std::int64_t end, Visit visit);
+  std::vector<CountRange> tile(int level, std::int64_t index);
+
   Database& database_;
   SessionId id_;
   SignalLayout layout_;
+  // The chunk that was read last. Stored chunks never change.
+  std::int64_t chunkFirst_ = 0;
+  std::vector<std::int32_t> chunk_;
 };
 
 }  // namespace photic

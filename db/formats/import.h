@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/sample_source.h"
+#include "db/database.h"
+#include "db/progress.h"
+
+namespace photic {
+
+// What a file may leave unsaid.
+struct ImportOptions {
+  std::optional<double> rateHz;             // --rate
+  std::optional<double> microvoltsPerUnit;  // --scale: for signals whose unit the file does not give
+  std::optional<std::size_t> eegChannels;   // --channels: for text without a header
+  std::optional<std::string> loopback;      // --loopback: a channel's name or number from 1, or "none"
+  std::optional<std::string> marker;        // --marker: the same
+  std::string encoding;                     // --encoding: of text that is not Unicode
+  std::string participant;
+};
+
+// EDF, BDF, BrainVision, BCI2000, OpenBCI GUI text or BrainFlow CSV, told apart by their content.
+// Throws InputError if the file cannot be read, or if it needs an option that was not given.
+std::unique_ptr<SampleSource> openRecording(const std::filesystem::path& file,
+                                            const ImportOptions& options = {});
+
+struct ImportResult {
+  std::vector<SessionId> sessions;    // one, except from an sqlite export of several
+  std::vector<std::string> warnings;  // also stored with the session, as events
+};
+
+// Reads those formats and Photic's own sqlite export. A failure leaves no session. Call ensureAnalysed()
+// next.
+ImportResult importRecording(Database& database, const std::filesystem::path& file,
+                             const ImportOptions& options = {}, const Progress& progress = {});
+
+}  // namespace photic

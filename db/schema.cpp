@@ -1,0 +1,272 @@
+#include "db/schema.h"
+
+#include <fmt/format.h>
+#include <sqlite3.h>
+
+#include <array>
+#include <bit>
+
+#include "core/error.h"
+
+namespace photic {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "blobs are stored as they lie in memory");
+
+constexpr std::int64_t kApplicationId = 0x50484F54;  // "PHOT"
+
+// docs/schema.md describes these tables.
+constexpr std::string_view kVersion1 = R"sql(
+CREATE TABLE participants (id INTEGER PRIMARY KEY, code TEXT NOT NULL UNIQUE);
+
+CREATE TABLE experiments (id INTEGER PRIMARY KEY, name TEXT NOT NULL, json TEXT NOT NULL);
+CREATE INDEX experiments_by_name ON experiments (name);
+
+CREATE TABLE sessions (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  uid TEXT NOT NULL,
+  state TEXT NOT NULL,
+  message TEXT NOT NULL DEFAULT '',
+  started_at TEXT NOT NULL,
+  version TEXT NOT NULL,
+  participant INTEGER NOT NULL REFERENCES participants,
+  experiment INTEGER NOT NULL REFERENCES experiments,
+  simulated INTEGER NOT NULL,
+  rate_hz REAL NOT NULL,
+  samples_recorded INTEGER NOT NULL DEFAULT 0,
+  samples_lost INTEGER NOT NULL DEFAULT 0
+);
+
+CREATE TABLE setups (
+  session INTEGER PRIMARY KEY REFERENCES sessions,
+  amplifier TEXT NOT NULL,
+  seed TEXT NOT NULL,
+  flicker_risk_accepted INTEGER NOT NULL,
+  rig_json TEXT NOT NULL,
+  display_json TEXT NOT NULL,
+  plan_json TEXT NOT NULL
+);
+
+CREATE TABLE channels (
+  session INTEGER NOT NULL REFERENCES sessions,
+  position INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  role TEXT NOT NULL,
+  unit TEXT NOT NULL,
+  scale REAL NOT NULL,
+  zero_value REAL NOT NULL,
+  min_count INTEGER NOT NULL,
+  max_count INTEGER NOT NULL,
+  skew_s REAL NOT NULL,
+  marker_mask INTEGER NOT NULL,
+  PRIMARY KEY (session, position)
+) WITHOUT ROWID;
+
+CREATE TABLE sample_chunks (
+  session INTEGER NOT NULL REFERENCES sessions,
+  first_sample INTEGER NOT NULL,
+  samples INTEGER NOT NULL,
+  arrivals BLOB NOT NULL,
+  counts BLOB NOT NULL,
+  PRIMARY KEY (session, first_sample)
+);
+
+CREATE TABLE overview_tiles (
+  session INTEGER NOT NULL REFERENCES sessions,
+  level INTEGER NOT NULL,
+  tile INTEGER NOT NULL,
+  ranges BLOB NOT NULL,
+  PRIMARY KEY (session, level, tile)
+);
+
+CREATE TABLE gaps (
+  session INTEGER NOT NULL REFERENCES sessions,
+  first_sample INTEGER NOT NULL,
+  samples INTEGER NOT NULL,
+  cause TEXT NOT NULL,
+  estimated INTEGER NOT NULL,
+  PRIMARY KEY (session, first_sample)
+) WITHOUT ROWID;
+
+CREATE TABLE frames (
+  session INTEGER NOT NULL REFERENCES sessions,
+  vblank INTEGER NOT NULL,
+  number INTEGER NOT NULL,
+  drawn_for INTEGER NOT NULL,
+  shown_ns INTEGER NOT NULL,
+  PRIMARY KEY (session, vblank, number)
+) WITHOUT ROWID;
+
+CREATE TABLE trials (
+  session INTEGER NOT NULL REFERENCES sessions,
+  number INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  code INTEGER NOT NULL,
+  rest INTEGER NOT NULL,
+  sequence INTEGER NOT NULL,
+  block INTEGER NOT NULL,
+  repeat_of INTEGER,
+  start_ns INTEGER NOT NULL,
+  duration_ns INTEGER NOT NULL,
+  first_vblank INTEGER NOT NULL,
+  frames INTEGER NOT NULL,
+  PRIMARY KEY (session, number)
+) WITHOUT ROWID;
+
+CREATE TABLE events (
+  session INTEGER NOT NULL REFERENCES sessions,
+  number INTEGER NOT NULL,
+  kind TEXT NOT NULL,
+  time_ns INTEGER NOT NULL,
+  duration_ns INTEGER NOT NULL,
+  trial INTEGER,
+  code INTEGER NOT NULL,
+  text TEXT NOT NULL,
+  PRIMARY KEY (session, number)
+) WITHOUT ROWID;
+
+CREATE TABLE results (
+  session INTEGER NOT NULL REFERENCES sessions,
+  trial INTEGER NOT NULL,
+  verdict TEXT NOT NULL,
+  faults TEXT NOT NULL,
+  reason TEXT NOT NULL,
+  onset_sample REAL,
+  duration_samples REAL,
+  onset_source TEXT NOT NULL,
+  flip_sample REAL,
+  marker_sample REAL,
+  light_sample REAL,
+  measures_json TEXT NOT NULL,
+  PRIMARY KEY (session, trial)
+) WITHOUT ROWID;
+
+CREATE TABLE analyses (
+  session INTEGER PRIMARY KEY REFERENCES sessions,
+  final INTEGER NOT NULL,
+  clock BLOB NOT NULL,
+  methods TEXT NOT NULL,
+  summary_json TEXT NOT NULL
+);
+
+CREATE TABLE calibration (
+  id INTEGER PRIMARY KEY CHECK (id = 1),
+  monitor TEXT NOT NULL,
+  mode TEXT NOT NULL,
+  lag_ns INTEGER NOT NULL,
+  rise_ns INTEGER NOT NULL,
+  session INTEGER NOT NULL
+);
+
+CREATE TABLE library (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  name TEXT NOT NULL,
+  revision INTEGER NOT NULL,
+  updated_at TEXT NOT NULL,
+  json TEXT NOT NULL
+);
+)sql";
+
+[[noreturn]] void refuseForeign(const Connection& connection) {
+  throw InputError(fmt::format("{} is not a Photic database. It was left as it is; choose another file.",
+                               connection.path().string()));
+}
+
+void refuseIfNewer(Connection& connection, std::int64_t version, int newestVersion) {
+  if (version <= newestVersion) return;
+  sqlite3_db_config(connection.handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  throw InputError(
+      fmt::format("{} comes from a newer version of Photic (schema version {}; this one reads up to {}). It "
+                  "was left as it is; update Photic to open it.",
+                  connection.path().string(), version, newestVersion));
+}
+
+// A query would already recover the journal of somebody else's database. The bytes are read through
+// SQLite's descriptor, because closing one of our own would drop this process's locks on the file.
+void checkFileHeader(Connection& connection, int newestVersion) {
+  sqlite3_file* file = nullptr;
+  connection.check(sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_FILE_POINTER, &file));
+  sqlite3_int64 size = 0;
+  if (file->pMethods->xFileSize(file, &size) == SQLITE_OK && size == 0) return;
+
+  std::array<char, 100> header{};
+  const auto bigEndianAt = [&](std::size_t at) {
+    std::int64_t value = 0;
+    for (std::size_t i = at; i < at + 4; ++i) value = value << 8 | static_cast<unsigned char>(header[i]);
+    return value;
+  };
+  if (file->pMethods->xRead(file, header.data(), header.size(), 0) != SQLITE_OK ||
+      std::string_view(header.data(), 15) != "SQLite format 3" || bigEndianAt(68) != kApplicationId) {
+    refuseForeign(connection);
+  }
+  refuseIfNewer(connection, bigEndianAt(60), newestVersion);
+}
+
+}  // namespace
+
+std::span<const std::string_view> migrations() {
+  static constexpr std::array kSteps{kVersion1};
+  return kSteps;
+}
+
+int requireKnownSchema(Connection& connection, int newestVersion) {
+  checkFileHeader(connection, newestVersion);
+  const std::int64_t version = connection.integer("PRAGMA user_version");
+  refuseIfNewer(connection, version, newestVersion);
+  if (version < 0) refuseForeign(connection);
+  return static_cast<int>(version);
+}
+
+void migrate(Connection& connection, std::span<const std::string_view> steps) {
+  const int newest = static_cast<int>(steps.size());
+  const int found = requireKnownSchema(connection, newest);
+  connection.execute("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608");
+  if (found == newest) return;
+  // Lets a deleted session give its space back. It can be chosen only before the first table.
+  if (found == 0) {
+    connection.execute(
+        fmt::format("PRAGMA application_id = {}; PRAGMA auto_vacuum = INCREMENTAL; VACUUM", kApplicationId));
+  }
+
+  Transaction transaction(connection);
+  // Another process may have got here first.
+  const std::int64_t version = connection.integer("PRAGMA user_version");
+  refuseIfNewer(connection, version, newest);
+  for (const std::string_view step : steps.subspan(static_cast<std::size_t>(version))) {
+    connection.execute(std::string(step));
+  }
+  connection.execute(fmt::format("PRAGMA user_version = {}", newest));
+  transaction.commit();
+}
+
+void useWriteAheadLog(Connection& connection) {
+  // SQLite does not wait for its lock here when two connections make the change at once.
+  int status = SQLITE_BUSY;
+  for (int attempt = 0; attempt < 20 && status == SQLITE_BUSY; ++attempt) {
+    sqlite3_sleep(attempt * 10);
+    status = sqlite3_exec(connection.handle(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr);
+  }
+  connection.check(status);
+}
+
+std::span<const SessionTable> sessionTables() {
+  static constexpr std::array<SessionTable, 10> kTables{{
+      {"setups", "session", "amplifier, seed, flicker_risk_accepted, rig_json, display_json, plan_json"},
+      {"channels", "position",
+       "position, name, role, unit, scale, zero_value, min_count, max_count, skew_s, marker_mask"},
+      {"sample_chunks", "first_sample", "first_sample, samples, arrivals, counts"},
+      {"overview_tiles", "level, tile", "level, tile, ranges"},
+      {"gaps", "first_sample", "first_sample, samples, cause, estimated"},
+      {"frames", "vblank, number", "vblank, number, drawn_for, shown_ns"},
+      {"trials", "number",
+       "number, name, code, rest, sequence, block, repeat_of, start_ns, duration_ns, first_vblank, frames"},
+      {"events", "number", "number, kind, time_ns, duration_ns, trial, code, text"},
+      {"results", "trial",
+       "trial, verdict, faults, reason, onset_sample, duration_samples, onset_source, flip_sample, "
+       "marker_sample, light_sample, measures_json"},
+      {"analyses", "session", "final, clock, methods, summary_json"},
+  }};
+  return kTables;
+}
+
+}  // namespace photic

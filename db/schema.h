@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "db/connection.h"
+
+namespace photic {
+
+// Step n takes a database from version n to n + 1. A released step is never edited.
+std::span<const std::string_view> migrations();
+
+// Throws InputError, without having written anything, unless this is an empty file or a Photic database of
+// at most this version. Returns its version; 0 for an empty file.
+int requireKnownSchema(Connection& connection, int newestVersion);
+
+// Applies the steps that the database lacks: all of them, or none.
+void migrate(Connection& connection, std::span<const std::string_view> steps);
+
+void useWriteAheadLog(Connection& connection);
+
+// The tables whose rows belong to one session, with their columns other than `session`.
+struct SessionTable {
+  std::string_view name;
+  std::string_view key;  // tells a session's rows apart
+  std::string_view columns;
+};
+std::span<const SessionTable> sessionTables();
+
+}  // namespace photic

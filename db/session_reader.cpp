@@ -1,0 +1,309 @@
+#include "db/session_reader.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <sstream>
+
+#include "db/pyramid.h"
+#include "db/rows.h"
+
+namespace photic {
+namespace {
+
+// Visitors run between queries, never inside one: they may be slow, or write to the database.
+constexpr std::size_t kRowsPerQuery = 2048;
+
+std::optional<std::int64_t> optionalInteger(const Statement& row, int column) {
+  return row.isNull(column) ? std::nullopt : std::optional(row.integer(column));
+}
+
+std::optional<double> optionalReal(const Statement& row, int column) {
+  return row.isNull(column) ? std::nullopt : std::optional(row.real(column));
+}
+
+std::vector<std::string> words(const std::string& text) {
+  std::vector<std::string> found;
+  if (text.empty()) return found;
+  std::istringstream stream(text);
+  for (std::string word; stream >> word;) found.push_back(word);
+  return found;
+}
+
+void setColumn(Overview& view, const Channel& channel, std::size_t index, CountRange range) {
+  const double a = range.empty() ? std::nan("") : range.lowest * channel.scale + channel.offset;
+  const double b = range.empty() ? std::nan("") : range.highest * channel.scale + channel.offset;
+  view.lowest[index].push_back(std::min(a, b));
+  view.highest[index].push_back(std::max(a, b));
+}
+
+}  // namespace
+
+SessionReader::SessionReader(Database& database, SessionId id)
+    : database_(database), id_(id), layout_(database.layout(id)) {}
+
+SessionInfo SessionReader::info() { return database_.session(id_); }
+
+// Calls visit(firstSample, counts) for each unbroken piece of what was recorded from `first` to `end`.
+template <typename Visit>
+void SessionReader::forEachRun(std::int64_t first, std::int64_t end, Visit visit) {
+  const auto channels = std::ssize(layout_.channels);
+  if (channels == 0) return;
+  const auto visitChunk = [&] {
+    const std::int64_t from = std::max(first, chunkFirst_);
+    const std::int64_t to = std::min(end, chunkFirst_ + std::ssize(chunk_) / channels);
+    if (from >= to) return;
+    visit(from, std::span<const std::int32_t>(chunk_).subspan((from - chunkFirst_) * channels,
+                                                              (to - from) * channels));
+    first = to;
+  };
+  if (chunkFirst_ <= first) visitChunk();
+  if (first >= end) return;
+
+  Connection& connection = database_.connection();
+  Statement rows = connection.query(R"sql(
+      SELECT first_sample, samples, counts FROM sample_chunks
+      WHERE session = ?1 AND first_sample < ?3 AND first_sample + samples > ?2 AND first_sample >=
+        coalesce((SELECT max(first_sample) FROM sample_chunks WHERE session = ?1 AND first_sample <= ?2), 0)
+      ORDER BY first_sample)sql",
+                                    id_, first, end);
+  while (rows.step()) {
+    chunkFirst_ = rows.integer(0);
+    unpack(rows.blob(2), chunk_);
+    if (std::ssize(chunk_) / channels != rows.integer(1)) {
+      chunk_.clear();
+      connection.refuseDamaged(
+          fmt::format("the samples of session {} from {} are cut off", id_, chunkFirst_));
+    }
+    visitChunk();
+  }
+}
+
+void SessionReader::readCounts(std::int64_t first, std::span<std::int32_t> counts) {
+  const auto channels = std::max<std::int64_t>(1, std::ssize(layout_.channels));
+  auto filled = counts.begin();
+  forEachRun(first, first + std::ssize(counts) / channels, [&](std::int64_t from, auto run) {
+    const auto start = counts.begin() + (from - first) * channels;
+    std::fill(filled, start, kMissingCount);
+    filled = std::copy(run.begin(), run.end(), start);
+  });
+  std::fill(filled, counts.end(), kMissingCount);
+}
+
+std::vector<double> SessionReader::readChannel(std::size_t channel, std::int64_t first, std::size_t count) {
+  const Channel& source = layout_.channels.at(channel);
+  std::vector<double> values(count, std::nan(""));
+  forEachRun(first, first + std::ssize(values), [&](std::int64_t from, auto run) {
+    auto value = values.begin() + (from - first);
+    for (std::size_t i = channel; i < run.size(); i += layout_.channels.size()) {
+      *value++ = run[i] * source.scale + source.offset;
+    }
+  });
+  return values;
+}
+
+std::vector<CountRange> SessionReader::tile(int level, std::int64_t index) {
+  Connection& connection = database_.connection();
+  const std::size_t size = kBinsPerTile * layout_.channels.size();
+  std::vector<CountRange> ranges;
+  Statement stored = connection.query(
+      "SELECT ranges FROM overview_tiles WHERE session = ? AND level = ? AND tile = ?", id_, level, index);
+  if (stored.step()) unpack(stored.blob(0), ranges);
+  if (ranges.size() == size) return ranges;
+
+  ranges.assign(size, {});
+  const std::int64_t first = index * samplesPerTile(level);
+  const std::int64_t end = first + samplesPerTile(level);
+  const std::int64_t recordedUpTo = connection.integer(R"sql(
+      SELECT first_sample + samples FROM sample_chunks WHERE session = ? AND first_sample < ?
+      ORDER BY first_sample DESC LIMIT 1)sql",
+                                                       id_, end);
+  if (recordedUpTo <= first) return ranges;
+  if (level == 0) {
+    forEachRun(first, end, [&](std::int64_t from, auto run) { foldSamples(ranges, from - first, run); });
+    return ranges;
+  }
+  for (std::int64_t child = index * kPyramidFactor; child < (index + 1) * kPyramidFactor; ++child) {
+    foldTile(ranges, child, tile(level - 1, child));
+  }
+  return ranges;
+}
+
+Overview SessionReader::overview(std::int64_t first, std::int64_t count, std::size_t columns) {
+  const auto channels = std::ssize(layout_.channels);
+  const std::int64_t end = std::clamp(first, -kMaxSamples, kMaxSamples) + std::min(count, kMaxSamples);
+  first = std::clamp<std::int64_t>(first, 0, kMaxSamples);
+  Overview view{.firstSample = first};
+  view.lowest.resize(channels);
+  view.highest.resize(channels);
+  if (count <= 0 || end <= first || columns == 0) return view;
+
+  const std::int64_t wanted = std::max<std::int64_t>(1, (end - first) / static_cast<std::int64_t>(columns));
+  int level = -1;
+  while (level + 1 < kPyramidLevels && samplesPerBin(level + 1) <= wanted) ++level;
+  const std::int64_t bin = level < 0 ? 1 : samplesPerBin(level);
+  const std::int64_t width = wanted / bin * bin;
+  view.samplesPerColumn = width;
+  view.firstSample = first = first / bin * bin;
+  const std::int64_t given = (end - first + width - 1) / width;
+
+  std::vector<CountRange> ranges(given * channels);
+  const auto columnAt = [&](std::int64_t sample) {
+    return ranges.data() + (sample - first) / width * channels;
+  };
+  const std::int64_t last = std::min(first + given * width, info().length());
+  if (level < 0) {
+    forEachRun(first, last, [&](std::int64_t sample, auto run) {
+      for (const std::int32_t* row = run.data(); row != run.data() + run.size(); row += channels) {
+        CountRange* column = columnAt(sample++);
+        for (std::int64_t c = 0; c < channels; ++c) column[c].include({row[c], row[c]});
+      }
+    });
+  } else {
+    std::vector<CountRange> bins;
+    for (std::int64_t sample = first; sample < last; sample += bin) {
+      const std::int64_t place = sample / bin % kBinsPerTile;
+      if (sample == first || place == 0) bins = tile(level, sample / samplesPerTile(level));
+      CountRange* column = columnAt(sample);
+      for (std::int64_t c = 0; c < channels; ++c) column[c].include(bins[place * channels + c]);
+    }
+  }
+  for (std::int64_t i = 0; i < std::ssize(ranges); ++i) {
+    setColumn(view, layout_.channels[i % channels], i % channels, ranges[i]);
+  }
+  return view;
+}
+
+std::vector<CountRange> SessionReader::countRanges() {
+  constexpr int kTop = kPyramidLevels - 1;
+  std::vector<CountRange> ranges(layout_.channels.size());
+  const std::int64_t length = info().length();
+  for (std::int64_t index = 0; index * samplesPerTile(kTop) < length; ++index) {
+    const std::vector<CountRange> bins = tile(kTop, index);
+    for (std::size_t i = 0; i < bins.size(); ++i) ranges[i % ranges.size()].include(bins[i]);
+  }
+  return ranges;
+}
+
+std::vector<Gap> SessionReader::gaps() {
+  Statement rows = database_.connection().query(
+      "SELECT first_sample, samples, cause, estimated FROM gaps WHERE session = ? ORDER BY first_sample",
+      id_);
+  std::vector<Gap> gaps;
+  while (rows.step()) gaps.push_back({rows.integer(0), rows.integer(1), rows.text(2), rows.integer(3) != 0});
+  return gaps;
+}
+
+void SessionReader::forEachArrival(std::int64_t afterSample,
+                                   const std::function<void(const Arrival&)>& visit) {
+  Connection& connection = database_.connection();
+  std::int64_t next = connection.integer(
+      "SELECT max(first_sample) FROM sample_chunks WHERE session = ? AND first_sample <= ?", id_,
+      afterSample);
+  Statement row(connection, R"sql(
+      SELECT first_sample, arrivals FROM sample_chunks WHERE session = ? AND first_sample >= ?
+      ORDER BY first_sample LIMIT 1)sql");
+  std::vector<Arrival> arrivals;
+  while (row.with(id_, next).step()) {
+    next = row.integer(0) + 1;
+    unpack(row.blob(1), arrivals);
+    row.reset();
+    for (const Arrival& arrival : arrivals) {
+      if (arrival.endSample > afterSample) visit(arrival);
+    }
+  }
+}
+
+void SessionReader::forEachFrame(std::int64_t afterVblank,
+                                 const std::function<void(const FrameRecord&)>& visit) {
+  Statement rows(database_.connection(), R"sql(
+      SELECT vblank, drawn_for, shown_ns, number FROM frames WHERE session = ? AND (vblank, number) > (?, ?)
+      ORDER BY vblank, number LIMIT ?)sql");
+  std::int64_t afterNumber = INT64_MAX;
+  std::vector<FrameRecord> frames;
+  do {
+    frames.clear();
+    for (rows.with(id_, afterVblank, afterNumber, kRowsPerQuery); rows.step();) {
+      frames.push_back({rows.integer(0), rows.integer(1), instantAt(rows.integer(2))});
+      afterVblank = rows.integer(0);
+      afterNumber = rows.integer(3);
+    }
+    for (const FrameRecord& frame : frames) visit(frame);
+  } while (frames.size() == kRowsPerQuery);
+}
+
+std::vector<TrialRecord> SessionReader::trials(std::int64_t afterNumber) {
+  Statement rows = database_.connection().query(R"sql(
+      SELECT number, name, code, rest, sequence, block, repeat_of, start_ns, duration_ns, first_vblank, frames
+      FROM trials WHERE session = ? AND number > ? ORDER BY number)sql",
+                                                id_, afterNumber);
+  std::vector<TrialRecord> trials;
+  while (rows.step()) {
+    trials.push_back({.number = rows.integer(0),
+                      .name = rows.text(1),
+                      .code = static_cast<int>(rows.integer(2)),
+                      .rest = rows.integer(3) != 0,
+                      .sequence = static_cast<int>(rows.integer(4)),
+                      .block = static_cast<int>(rows.integer(5)),
+                      .repeatOf = optionalInteger(rows, 6),
+                      .start = instantAt(rows.integer(7)),
+                      .duration = Duration(rows.integer(8)),
+                      .firstVblank = rows.integer(9),
+                      .frames = rows.integer(10)});
+  }
+  return trials;
+}
+
+std::vector<EventRecord> SessionReader::events(std::size_t skip) {
+  Connection& connection = database_.connection();
+  Statement rows = connection.query(R"sql(
+      SELECT kind, time_ns, duration_ns, trial, code, text FROM events WHERE session = ? AND number > ?
+      ORDER BY number)sql",
+                                    id_, skip);
+  std::vector<EventRecord> events;
+  while (rows.step()) {
+    events.push_back({.kind = enumNamed(connection, rows.text(0), EventKind::StimuliEnded),
+                      .time = instantAt(rows.integer(1)),
+                      .duration = Duration(rows.integer(2)),
+                      .trial = optionalInteger(rows, 3),
+                      .code = static_cast<int>(rows.integer(4)),
+                      .text = rows.text(5)});
+  }
+  return events;
+}
+
+std::vector<TrialResult> SessionReader::results(std::int64_t afterTrial) {
+  Connection& connection = database_.connection();
+  Statement rows = connection.query(R"sql(
+      SELECT trial, verdict, faults, reason, onset_sample, duration_samples, onset_source, flip_sample,
+             marker_sample, light_sample, measures_json
+      FROM results WHERE session = ? AND trial > ? ORDER BY trial)sql",
+                                    id_, afterTrial);
+  std::vector<TrialResult> results;
+  while (rows.step()) {
+    results.push_back({.trial = rows.integer(0),
+                       .verdict = enumNamed(connection, rows.text(1), Verdict::Failed),
+                       .faults = words(rows.text(2)),
+                       .reason = rows.text(3),
+                       .onsetSample = rows.real(4),
+                       .durationSamples = rows.real(5),
+                       .onsetSource = enumNamed(connection, rows.text(6), OnsetSource::Annotation),
+                       .flipSample = rows.real(7),
+                       .markerSample = optionalReal(rows, 8),
+                       .lightSample = optionalReal(rows, 9),
+                       .measuresJson = rows.text(10)});
+  }
+  return results;
+}
+
+std::optional<AnalysisRecord> SessionReader::analysis() {
+  Statement row = database_.connection().query(
+      "SELECT clock, summary_json, methods, final FROM analyses WHERE session = ?", id_);
+  if (!row.step()) return std::nullopt;
+  AnalysisRecord analysis{.summaryJson = row.text(1), .methods = row.text(2), .final = row.integer(3) != 0};
+  unpack(row.blob(0), analysis.clock.knots);
+  return analysis;
+}
+
+}  // namespace photic

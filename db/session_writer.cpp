@@ -1,0 +1,174 @@
+#include "db/session_writer.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "core/installation.h"
+#include "db/lock_file.h"
+#include "db/rows.h"
+
+namespace photic {
+namespace {
+
+// 128 kB: reading one sample costs reading its chunk.
+constexpr std::size_t kMaxChunkCounts = 32768;
+
+std::int64_t participantId(Connection& connection, const std::string& code) {
+  connection.run("INSERT OR IGNORE INTO participants (code) VALUES (?)", code);
+  return connection.integer("SELECT id FROM participants WHERE code = ?", code);
+}
+
+// Sessions that ran the very same file share one copy of it and its images.
+std::int64_t experimentId(Connection& connection, const std::string& name, const std::string& json) {
+  const std::int64_t id = connection.integer(
+      "SELECT id FROM experiments WHERE name = ? AND json = ? ORDER BY id DESC LIMIT 1", name, json);
+  if (id != 0) return id;
+  connection.run("INSERT INTO experiments (name, json) VALUES (?, ?)", name, json);
+  return connection.lastInsertId();
+}
+
+}  // namespace
+
+void Batch::addSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, std::size_t channels) {
+  bytes += counts.size_bytes();
+  const std::size_t full = std::max<std::size_t>(1, kMaxChunkCounts / channels) * channels;
+  while (!counts.empty()) {
+    const SampleChunk* last = chunks.empty() ? nullptr : &chunks.back();
+    const bool wasFull = last != nullptr && last->counts.size() == full;
+    if (last == nullptr || wasFull ||
+        last->firstSample + static_cast<std::int64_t>(last->counts.size() / channels) != firstSample) {
+      chunks.push_back({.firstSample = firstSample});
+      if (wasFull) chunks.back().counts.reserve(full);
+    }
+    std::vector<std::int32_t>& open = chunks.back().counts;
+    const auto part = counts.first(std::min(counts.size(), full - open.size()));
+    open.insert(open.end(), part.begin(), part.end());
+    counts = counts.subspan(part.size());
+    firstSample += static_cast<std::int64_t>(part.size() / channels);
+  }
+}
+
+void Batch::add(const Gap& gap) {
+  if (!gaps.empty() && gaps.back().endSample() == gap.firstSample && gaps.back().cause == gap.cause &&
+      gaps.back().estimated == gap.estimated) {
+    gaps.back().count += gap.count;
+    return;
+  }
+  gaps.push_back(gap);
+  bytes += sizeof gap;
+}
+
+void Batch::add(const FrameRecord& frame) {
+  frames.push_back(frame);
+  bytes += sizeof frame;
+}
+
+void Batch::add(const TrialRecord& trial) {
+  trials.push_back(trial);
+  bytes += sizeof trial + trial.name.size();
+}
+
+void Batch::add(const EventRecord& event) {
+  events.push_back(event);
+  bytes += sizeof event + event.text.size();
+}
+
+ClaimedSession insertSession(Connection& connection, const SessionSetup& setup, const SessionRow& row) {
+  connection.run(R"sql(
+      INSERT INTO sessions (id, uid, state, started_at, version, participant, experiment, simulated, rate_hz)
+      VALUES (?, coalesce(nullif(?, ''), lower(hex(randomblob(16)))), ?,
+              coalesce(nullif(?, ''), strftime('%Y-%m-%dT%H:%M:%SZ', 'now')), ?, ?, ?, ?, ?))sql",
+                 row.id, row.uid, row.state, row.startedAt,
+                 row.version.empty() ? photicVersion() : std::string_view(row.version),
+                 participantId(connection, setup.participant),
+                 experimentId(connection, setup.experimentName, setup.experimentJson), setup.simulated,
+                 setup.layout.rateHz);
+  const SessionId id = connection.lastInsertId();
+  UniqueFd lock = tryLock(connection.path(), id);
+  if (!lock) {
+    throw Error(fmt::format("Another program is writing session {} of {}. Wait for it to end.", id,
+                            connection.path().string()));
+  }
+  return {id, std::move(lock)};
+}
+
+SessionWriter::SessionWriter(Connection& connection, const SessionSetup& setup, const SessionRow& row)
+    : connection_(connection), channels_(setup.layout.channels.size()), pyramid_(channels_) {
+  Transaction transaction(connection);
+  session_ = insertSession(connection, setup, row);
+  connection.run("INSERT INTO setups VALUES (?, ?, ?, ?, ?, ?, ?)", id(), setup.amplifier,
+                 std::to_string(setup.seed), setup.flickerRiskAccepted, setup.rigJson, setup.displayJson,
+                 setup.planJson);
+  Statement insert(connection, "INSERT INTO channels VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+  int position = 0;
+  for (const Channel& c : setup.layout.channels) {
+    insert.run(id(), position++, c.name, nameOf(c.role), c.unit, c.scale, c.offset, c.minCount, c.maxCount,
+               c.skewSeconds, c.markerMask);
+  }
+  transaction.commit();
+}
+
+void SessionWriter::summarise(Batch& batch, bool last) {
+  for (const SampleChunk& chunk : batch.chunks) pyramid_.add(chunk.firstSample, chunk.counts, batch.tiles);
+  if (last) pyramid_.finish(batch.tiles);
+}
+
+void SessionWriter::write(const Batch& batch) {
+  if (batch.bytes == 0 && batch.tiles.empty()) return;
+  Transaction transaction(connection_);
+  writeSignal(batch);
+  writeRecords(batch);
+  transaction.commit();
+  frames_ += std::ssize(batch.frames);
+  events_ += std::ssize(batch.events);
+}
+
+void SessionWriter::writeSignal(const Batch& batch) {
+  std::size_t recorded = 0;
+  Statement insertChunk(connection_, "INSERT INTO sample_chunks VALUES (?, ?, ?, ?, ?)");
+  for (const SampleChunk& chunk : batch.chunks) {
+    const std::size_t samples = chunk.counts.size() / channels_;
+    insertChunk.run(id(), chunk.firstSample, samples, packed(chunk.arrivals), packed(chunk.counts));
+    recorded += samples;
+  }
+  Statement insertTile(connection_, "INSERT INTO overview_tiles VALUES (?, ?, ?, ?)");
+  for (const Tile& tile : batch.tiles) insertTile.run(id(), tile.level, tile.index, packed(tile.ranges));
+  std::int64_t lost = 0;
+  Statement insertGap(connection_, "INSERT INTO gaps VALUES (?, ?, ?, ?, ?)");
+  for (const Gap& gap : batch.gaps) {
+    insertGap.run(id(), gap.firstSample, gap.count, gap.cause, gap.estimated);
+    lost += gap.count;
+  }
+  connection_.run(
+      "UPDATE sessions SET samples_recorded = samples_recorded + ?, samples_lost = samples_lost + ? "
+      "WHERE id = ?",
+      recorded, lost, id());
+}
+
+void SessionWriter::writeRecords(const Batch& batch) {
+  std::int64_t number = frames_;
+  Statement insertFrame(connection_, "INSERT INTO frames VALUES (?, ?, ?, ?, ?)");
+  for (const FrameRecord& f : batch.frames) {
+    insertFrame.run(id(), f.vblank, ++number, f.drawnFor, toNanoseconds(f.shown));
+  }
+  Statement insertTrial(connection_,
+                        "INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+  for (const TrialRecord& t : batch.trials) {
+    insertTrial.run(id(), t.number, t.name, t.code, t.rest, t.sequence, t.block, t.repeatOf,
+                    toNanoseconds(t.start), t.duration.count(), t.firstVblank, t.frames);
+  }
+  number = events_;
+  Statement insertEvent(connection_, "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
+  for (const EventRecord& e : batch.events) {
+    insertEvent.run(id(), ++number, nameOf(e.kind), toNanoseconds(e.time), e.duration.count(), e.trial,
+                    e.code, e.text);
+  }
+}
+
+void SessionWriter::close(SessionState state, std::string_view message) {
+  connection_.run("UPDATE sessions SET state = ?, message = ? WHERE id = ?", nameOf(state), message, id());
+}
+
+}  // namespace photic

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/unique_fd.h"
+#include "db/connection.h"
+#include "db/pyramid.h"
+
+namespace photic {
+
+struct SampleChunk {
+  std::int64_t firstSample = 0;
+  std::vector<std::int32_t> counts;
+  std::vector<Arrival> arrivals;
+};
+
+// What one transaction adds to a session.
+struct Batch {
+  std::vector<SampleChunk> chunks;
+  std::vector<Tile> tiles;
+  std::vector<Gap> gaps;
+  std::vector<FrameRecord> frames;
+  std::vector<TrialRecord> trials;
+  std::vector<EventRecord> events;
+  std::size_t bytes = 0;  // roughly; 0 only if it is empty
+
+  // `counts` holds whole samples, at least one.
+  void addSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, std::size_t channels);
+  void add(const Gap& gap);
+  void add(const FrameRecord& frame);
+  void add(const TrialRecord& trial);
+  void add(const EventRecord& event);
+};
+
+// The row of `sessions`, apart from its counters. What is left empty is made up afresh.
+struct SessionRow {
+  std::optional<SessionId> id;
+  std::string uid;
+  std::string_view state;
+  std::string startedAt;
+  std::string version;
+};
+
+// A new session, which counts as alive for as long as `lock` is open.
+struct ClaimedSession {
+  SessionId id = 0;
+  UniqueFd lock;
+};
+
+// Adds the session with its participant and experiment. Call it inside a transaction.
+ClaimedSession insertSession(Connection& connection, const SessionSetup& setup, const SessionRow& row);
+
+// Writes a new session on the calling thread. The recorder and the importer both work through it.
+class SessionWriter {
+ public:
+  SessionWriter(Connection& connection, const SessionSetup& setup, const SessionRow& row);
+
+  SessionId id() const { return session_.id; }
+  int lockFile() const { return session_.lock.get(); }
+
+  // Adds the overview tiles. Call it once for each batch, in order.
+  void summarise(Batch& batch, bool last);
+  // One durable transaction. If it throws, nothing was stored, and it may be tried again.
+  void write(const Batch& batch);
+  void close(SessionState state, std::string_view message);
+
+ private:
+  void writeSignal(const Batch& batch);
+  void writeRecords(const Batch& batch);
+
+  Connection& connection_;
+  std::size_t channels_;
+  PyramidBuilder pyramid_;
+  ClaimedSession session_;
+  std::int64_t frames_ = 0;
+  std::int64_t events_ = 0;
+};
+
+}  // namespace photic

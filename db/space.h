@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/signal_layout.h"
+
+namespace photic {
+
+// In bytes. Unbounded if the file system does not say.
+double freeSpaceBeside(const std::filesystem::path& file);
+
+// What a second of a session adds to the database, at most.
+double storedBytesPerSecond(const SignalLayout& layout);
+
+// What is left free, so that a session can always be closed and analysed.
+double reserveBytes(const SignalLayout& layout);
+
+// "12.3 MB" or "1.5 GB".
+std::string describeBytes(double bytes);
+
+}  // namespace photic
