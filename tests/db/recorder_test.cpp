@@ -8,7 +8,7 @@
 #include <csignal>
 
 #include "db/connection.h"
-#include "tests/db/fixtures.h"
+#include "fixtures.h"
 #include "tests/support/errors.h"
 
 namespace photic::test {
