@@ -1,13 +1,15 @@
 #pragma once
 
-#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "core/clock.h"
 #include "core/json_fields.h"
 #include "core/sample_source.h"
 #include "drivers/amplifier/amplifier.h"
+#include "drivers/amplifier/frame_layout.h"
 
 namespace photic {
 
@@ -17,6 +19,26 @@ enum class AmplifierDriver { Sim, Cyton, OpenEeg, FreeEeg32, GMobilab, Stream, R
 struct AmplifierSettings {
   AmplifierDriver driver = AmplifierDriver::Sim;
   std::string port;  // for replay, the file
+  // Whatever is absent is as the driver's device has it.
+  std::optional<int> baud;
+  std::optional<double> rateHz;
+  std::optional<int> channels;
+  std::vector<std::string> channelNames;  // by position; an empty one keeps the default
+  // As written: a channel's number or name, a Cyton's pin A5 to A7, "none", or empty for the default.
+  std::string loopback;
+  std::uint32_t markerMask = 0xFF;  // the marker inputs that are wired
+  bool markerInverted = false;
+  // How long the amplifier may be away before the run fails.
+  Duration patience = 30s;
+
+  // Cyton.
+  std::optional<bool> daisy;
+  std::vector<int> gains;  // one for all channels, or one each
+
+  // The others.
+  std::optional<double> microvoltsPerCount;
+  std::optional<double> zeroCount;
+  FrameLayout frame;
 };
 
 AmplifierSettings readAmplifierSettings(JsonFields fields);

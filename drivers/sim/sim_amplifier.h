@@ -25,7 +25,11 @@ struct SimLinkSettings {
   std::vector<SimSpan> dropouts;  // every packet is lost
   std::vector<SimSpan> unplugged;
   std::uint64_t seed = 1;
+  std::vector<double> impedanceKilohms;  // of the electrodes, in turn
 };
+
+// A list of [start, length] pairs in seconds, or one such pair.
+std::vector<SimSpan> readSimSpans(JsonFields& sim, std::string_view key);
 
 // Takes its own keys from the rig profile's "sim".
 SimLinkSettings readSimLinkSettings(JsonFields& sim);

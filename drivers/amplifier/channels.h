@@ -1,0 +1,22 @@
+#pragma once
+
+#include "drivers/amplifier/settings.h"
+
+namespace photic {
+
+// `count` EEG channels like `model`, with their default names.
+std::vector<Channel> numberedChannels(std::size_t count, const Channel& model);
+
+// Gives the channels the profile's names, and makes one the loopback. `usualLoopback` counts from 1, and 0 is
+// none. Throws InputError if the profile does not fit the channels.
+void applyChannelSettings(std::vector<Channel>& channels, const AmplifierSettings& settings,
+                          std::size_t usualLoopback);
+
+// Adds the Status channel, unless none of the device's marker inputs is wired. Returns the bits that are.
+std::uint32_t addStatusChannel(std::vector<Channel>& channels, std::uint32_t inputs,
+                               const AmplifierSettings& settings);
+
+inline constexpr std::string_view kLoopbackName = "Loopback";
+inline constexpr std::string_view kStatusName = "Status";
+
+}  // namespace photic
