@@ -51,6 +51,13 @@ void applyOverride(Json& profile, const std::string& assignment) {
 
 }  // namespace
 
+std::vector<GpioUse> Rig::gpioUses() const {
+  std::vector<GpioUse> uses = marker.gpioUses();
+  std::ranges::copy(goggles.gpioUses(), std::back_inserter(uses));
+  std::ranges::copy(buttons.gpioUses(), std::back_inserter(uses));
+  return uses;
+}
+
 Rig readRig(std::string_view bytes, std::string_view source, const std::vector<std::string>& overrides) {
   Rig rig;
   Json profile =
@@ -74,6 +81,7 @@ Rig readRig(std::string_view bytes, std::string_view source, const std::vector<s
   rig.amplifier = readAmplifierSettings(file.fields("amplifier"));
   rig.sim = readSimSettings(file.fields("sim"));
   file.finish();
+  checkLinesDistinct(rig.gpioUses(), file);
   rig.json = dumpJson(profile);
   return rig;
 }

@@ -27,6 +27,8 @@ struct Rig {
 
   std::string json;  // the profile with its overrides, as it is stored with a session
   std::vector<std::string> warnings;
+
+  std::vector<GpioUse> gpioUses() const;
 };
 
 // `bytes` are a profile as it was saved, or empty for the simulated rig. Each override is KEY=VALUE.

@@ -7,6 +7,7 @@
 
 #include "core/json_fields.h"
 #include "drivers/buttons/buttons.h"
+#include "drivers/gpio/line_settings.h"
 
 namespace photic {
 
@@ -18,8 +19,13 @@ struct ButtonSettings {
   };
   std::optional<unsigned> stopLine;
   std::vector<Response> responses;
+  // The stop button opens its contact when pressed, so a cut wire stops the run too.
+  bool stopNormallyClosed = false;
+  Duration debounce = 20ms;
+  std::string chip;  // a label or a path; empty finds the Pi's
 
   bool any() const { return stopLine || !responses.empty(); }
+  std::vector<GpioUse> gpioUses() const;
 };
 
 ButtonSettings readButtonSettings(JsonFields fields);

@@ -17,6 +17,8 @@ struct DisplaySettings {
   std::string device;     // such as /dev/dri/card1; empty finds the card that has a monitor
   std::string connector;  // such as HDMI-A-1; empty takes the first that is connected
   bool limitedRange = false;
+  // Black is shown for this long after the mode is set, while the monitor locks on to it.
+  Duration settle = 2s;
   double gamma = 2.2;
   // For sizes in degrees of visual angle.
   double widthMm = 530;

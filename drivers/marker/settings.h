@@ -7,6 +7,7 @@
 
 #include "core/instant.h"
 #include "core/json_fields.h"
+#include "drivers/gpio/line_settings.h"
 #include "drivers/marker/marker.h"
 
 namespace photic {
@@ -24,6 +25,7 @@ struct MarkerSettings {
 
   // The bits of a code that this output carries.
   std::uint32_t mask() const;
+  std::vector<GpioUse> gpioUses() const;
 };
 
 MarkerSettings readMarkerSettings(JsonFields fields);
