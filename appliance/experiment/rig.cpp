@@ -82,6 +82,7 @@ Rig readRig(std::string_view bytes, std::string_view source, const std::vector<s
   rig.sim = readSimSettings(file.fields("sim"));
   file.finish();
   checkLinesDistinct(rig.gpioUses(), file);
+  std::ranges::copy(rig.goggles.safetyGaps(), std::back_inserter(rig.warnings));
   rig.json = dumpJson(profile);
   return rig;
 }

@@ -199,6 +199,8 @@ DisplayInfo probeKmsDisplay(const DisplaySettings& settings) {
   return infoOf(choosePort(settings), settings);
 }
 
+DisplayInfo checkKmsDisplay(const DisplaySettings& settings) { return infoOf(takePort(settings), settings); }
+
 KmsOutput takeKmsOutput(const DisplaySettings& settings) {
   Choice choice = takePort(settings);
   DisplayInfo info = infoOf(choice, settings);

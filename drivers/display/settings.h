@@ -29,6 +29,8 @@ DisplaySettings readDisplaySettings(JsonFields fields);
 
 // The monitor and mode that openKmsDisplay would use, without taking the display.
 DisplayInfo probeKmsDisplay(const DisplaySettings& settings);
+// The same, but it also throws if another program holds the display.
+DisplayInfo checkKmsDisplay(const DisplaySettings& settings);
 // Takes the display and sets the mode, showing black. It is black again when destroyed.
 std::unique_ptr<Display> openKmsDisplay(const DisplaySettings& settings);
 

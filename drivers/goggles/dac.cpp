@@ -31,6 +31,13 @@ class Dac final : public Modulator {
     if (ioctl(bus_.get(), I2C_SLAVE, static_cast<unsigned long>(settings.i2cAddress)) != 0) {
       fail("cannot be addressed", "Check goggles.i2c_bus, and that no overlay gives the chip to the kernel");
     }
+  }
+
+  void probe() {
+    if (std::uint8_t status = 0; ::read(bus_.get(), &status, 1) != 1) failSilent();
+  }
+
+  void start() {
     if (channels_ == 4) {
       // A fast write keeps the reference and gain that the EEPROM gave. This sets the supply as reference.
       send(std::array<std::uint8_t, 12>{0x40, 0, 0, 0x42, 0, 0, 0x44, 0, 0, 0x46, 0, 0});
@@ -61,8 +68,12 @@ class Dac final : public Modulator {
 
   void send(std::span<const std::uint8_t> bytes) {
     if (::write(bus_.get(), bytes.data(), bytes.size()) != static_cast<ssize_t>(bytes.size())) {
-      fail("does not answer", "Check its power, its wires and goggles.i2c_address");
+      failSilent();
     }
+  }
+
+  [[noreturn]] void failSilent() const {
+    fail("does not answer", "Check its power, its wires and goggles.i2c_address");
   }
 
   [[noreturn]] void fail(std::string_view problem, std::string_view remedy) const {
@@ -79,7 +90,11 @@ class Dac final : public Modulator {
 }  // namespace
 
 std::unique_ptr<Modulator> openDac(const GogglesSettings& settings) {
-  return std::make_unique<Dac>(settings);
+  auto dac = std::make_unique<Dac>(settings);
+  dac->start();
+  return dac;
 }
+
+void probeDac(const GogglesSettings& settings) { Dac(settings).probe(); }
 
 }  // namespace photic

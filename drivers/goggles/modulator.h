@@ -21,6 +21,8 @@ class Modulator {
 std::unique_ptr<Modulator> openPwm(const GogglesSettings& settings);
 // An MCP4725 or MCP4728.
 std::unique_ptr<Modulator> openDac(const GogglesSettings& settings);
+// Throws Error unless something answers at the DAC's address. It writes nothing.
+void probeDac(const GogglesSettings& settings);
 
 struct PwmChip {
   std::filesystem::path path;
@@ -31,6 +33,7 @@ struct PwmChip {
 };
 
 std::vector<PwmChip> listPwmChips();
+int pwmChannelsOf(const std::filesystem::path& chip);
 // `wanted` is a folder; empty finds the Pi's. Throws Error.
 std::filesystem::path findPwmChip(const std::string& wanted);
 

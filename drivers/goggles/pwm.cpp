@@ -6,6 +6,7 @@
 
 #include "core/clock.h"
 #include "core/error.h"
+#include "core/text.h"
 #include "core/unique_fd.h"
 #include "drivers/device_files.h"
 #include "drivers/goggles/modulator.h"
@@ -81,6 +82,10 @@ std::vector<PwmChip> listPwmChips() {
     chips.push_back({path, std::filesystem::read_symlink(path / "device", noLink).filename()});
   }
   return chips;
+}
+
+int pwmChannelsOf(const std::filesystem::path& chip) {
+  return static_cast<int>(parseNumber(firstLineOf(chip / "npwm")).value_or(0));
 }
 
 std::filesystem::path findPwmChip(const std::string& wanted) {

@@ -42,6 +42,21 @@ std::vector<GpioUse> GogglesSettings::gpioUses() const {
   return uses;
 }
 
+std::vector<std::string> GogglesSettings::safetyGaps() const {
+  std::vector<std::string> gaps;
+  if (real() && modulates() && !enableLine) {
+    gaps.emplace_back(
+        "The goggles have no enable line, so they can light up at power-on or after a crash. Wire one, and "
+        "set goggles.enable_line.");
+  }
+  if (real() && !heartbeatLine) {
+    gaps.emplace_back(
+        "The LEDs have no heartbeat line, so they stay lit if Photic or the Pi freezes. Wire one to a timer "
+        "that cuts them off, and set goggles.heartbeat_line.");
+  }
+  return gaps;
+}
+
 GogglesSettings readGogglesSettings(JsonFields fields) {
   GogglesSettings goggles;
   goggles.driver =

@@ -39,6 +39,8 @@ struct GogglesSettings {
   bool usesI2c() const { return driver == GogglesDriver::Mcp4725 || driver == GogglesDriver::Mcp4728; }
   bool usesLevelLines() const { return driver == GogglesDriver::Pwm || driver == GogglesDriver::Mcp4725; }
   std::vector<GpioUse> gpioUses() const;
+  // For each way in which this wiring could leave the light on: what it is, and what to do.
+  std::vector<std::string> safetyGaps() const;
 };
 
 GogglesSettings readGogglesSettings(JsonFields fields);
