@@ -32,8 +32,8 @@ struct SimSettings {
   std::array<double, 2> gaze{0.5, 0.5};
 
   // Faults.
-  std::vector<std::int64_t> dropFrames;  // these frames, from 0, land one vblank late
-  std::int64_t dropFrameCount = 0;       // or this many, one about every two seconds
+  std::vector<std::int64_t> dropFrames;  // flips this many refreshes into the recording land one late
+  std::int64_t dropFrameCount = 0;       // or this many, one every 1.3 s
   double dropFrameChance = 0;            // or each by chance
   double flipPeriodMs = 0;               // a driver that does not wait for the vblank
   std::optional<double> displayFreezesAtSeconds;
@@ -43,8 +43,6 @@ struct SimSettings {
   std::vector<SimSpan> panelSlow;  // the panel plays its frames at nine tenths of their speed
   std::vector<SimSpan> markerCut;
   std::vector<SimSpan> ledStalls;  // a write to the goggles hangs
-
-  double audioLagMs = 0;
 };
 
 SimSettings readSimSettings(JsonFields fields);

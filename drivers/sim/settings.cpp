@@ -1,0 +1,53 @@
+#include "drivers/sim/settings.h"
+
+#include <algorithm>
+
+namespace photic {
+namespace {
+
+// A list names the frames, a number below 1 is a chance, and any other number is a count.
+void readDroppedFrames(const JsonValue& value, SimSettings& sim) {
+  constexpr std::int64_t kMostFrames = 100'000'000;
+  if (value.isList()) {
+    for (const JsonValue& frame : value.list()) sim.dropFrames.push_back(frame.integer(0, kMostFrames));
+    std::ranges::sort(sim.dropFrames);
+  } else if (const double number = value.number(0, kMostFrames); number < 1) {
+    sim.dropFrameChance = number;
+  } else {
+    sim.dropFrameCount = value.integer(1, kMostFrames);
+  }
+}
+
+}  // namespace
+
+SimSettings readSimSettings(JsonFields fields) {
+  SimSettings sim;
+  sim.link = readSimLinkSettings(fields);
+  sim.displayLagMs = fields.number("display_lag_ms", sim.displayLagMs, 0, 1000);
+  sim.riseMs = fields.number("rise_ms", sim.riseMs, 0, 100);
+  sim.gamma = fields.number("gamma", sim.gamma, 1, 4);
+  sim.backlightHz = fields.number("backlight_hz", 0, 0, 100'000);
+  sim.backlightDuty = fields.number("backlight_duty", sim.backlightDuty, 0.01, 1);
+  sim.sensorInverted = fields.flag("sensor_inverted", false);
+  sim.highPassHz = fields.number("high_pass_hz", 0, 0, 20);
+  sim.mainsHz = fields.number("mains_hz", sim.mainsHz, 10, 500);
+  sim.sensorHum = fields.number("sensor_hum", sim.sensorHum, 0, 2);
+  sim.sensorNoise = fields.number("sensor_noise", sim.sensorNoise, 0, 2);
+  sim.crosstalk = fields.number("crosstalk", 0, 0, 1);
+  sim.gaze = {fields.number("gaze_x", 0.5, 0, 1), fields.number("gaze_y", 0.5, 0, 1)};
+
+  if (const auto dropped = fields.find("drop_frames")) readDroppedFrames(*dropped, sim);
+  sim.flipPeriodMs = fields.number("flip_period_ms", 0, 0, 500);
+  if (const auto at = fields.find("display_freezes_at_s")) sim.displayFreezesAtSeconds = at->number(0, 1e6);
+  sim.sensorCovered = readSimSpans(fields, "sensor_covered");
+  sim.lightLate = readSimSpans(fields, "light_late");
+  sim.lightLateMs = fields.number("light_late_ms", sim.lightLateMs, 0, 1000);
+  sim.panelSlow = readSimSpans(fields, "panel_slow");
+  sim.markerCut = readSimSpans(fields, "marker_cut");
+  sim.ledStalls = readSimSpans(fields, "led_stalls");
+  if (const auto lag = fields.find("audio_lag_ms")) lag->number(0, 1000);  // no stimulus makes a sound
+  fields.finish();
+  return sim;
+}
+
+}  // namespace photic

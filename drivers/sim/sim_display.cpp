@@ -1,0 +1,119 @@
+#include "drivers/sim/sim_display.h"
+
+#include <algorithm>
+
+#include "drivers/display/offscreen.h"
+
+namespace photic {
+namespace {
+
+constexpr int kSpotSide = 4;
+
+class SimDisplay final : public Display {
+ public:
+  SimDisplay(const ModeRequest& request, double sensorX, double sensorY, SimWorld& world, Clock& clock)
+      : info_(simDisplayInfo(request)),
+        mode_(info_.mode),
+        sim_(world.settings()),
+        world_(world),
+        clock_(clock),
+        sensor_{sensorX, sensorY},
+        gaze_{sim_.gaze[0] * mode_.width, sim_.gaze[1] * mode_.height},
+        origin_(clock.now()),
+        random_(sim_.link.seed + 303) {
+    for (std::size_t value = 0; value < light_.size(); ++value) {
+      light_[value] = static_cast<float>(std::pow(static_cast<double>(value) / 255, sim_.gamma));
+    }
+  }
+
+  const DisplayInfo& info() const override { return info_; }
+  void attach() override { offscreen_.attach(); }
+  void detach() noexcept override { offscreen_.detach(); }
+
+  void submit(Painter& painter) override {
+    const float atSensor = lightAt(painter, sensor_);
+    const float atGaze = lightAt(painter, gaze_);
+
+    // A flip has to reach the hardware before blanking starts.
+    const double period = sim_.flipPeriodMs > 0 ? sim_.flipPeriodMs / 1000 : mode_.frameSeconds();
+    const double due = toSeconds(clock_.now() + blanking() - origin_) / period;
+    pending_.vblank =
+        std::max(pending_.vblank + 1, static_cast<std::int64_t>(std::ceil(due))) + (dropsFrame() ? 1 : 0);
+    pending_.shown = origin_ + fromSeconds(static_cast<double>(pending_.vblank) * period);
+    frozen_ = sim_.displayFreezesAtSeconds &&
+              world_.secondsAt(pending_.shown).value_or(0) >= *sim_.displayFreezesAtSeconds;
+    if (!frozen_) world_.scanOut(rowTime(sensor_), atSensor, rowTime(gaze_), atGaze);
+  }
+
+  // As on a Pi, the event comes when blanking starts, before the time in its stamp.
+  std::optional<Flip> awaitFlip(Instant deadline) override {
+    clock_.sleepUntil(frozen_ ? deadline : pending_.shown - blanking());
+    return frozen_ ? std::nullopt : std::optional(pending_);
+  }
+
+ private:
+  struct Spot {
+    double x = 0;
+    double y = 0;
+  };
+
+  Duration blanking() const {
+    return sim_.flipPeriodMs > 0 ? 0ns : fromSeconds((mode_.vtotal - mode_.height) * mode_.lineSeconds());
+  }
+  Instant rowTime(Spot spot) const { return pending_.shown + fromSeconds(spot.y * mode_.lineSeconds()); }
+
+  float lightAt(Painter& painter, Spot spot) {
+    const auto corner = [](double center, int size) {
+      return std::clamp(static_cast<int>(center) - kSpotSide / 2, 0, size - kSpotSide);
+    };
+    offscreen_.lookAt(mode_.width, mode_.height, corner(spot.x, mode_.width), corner(spot.y, mode_.height));
+    painter.paint();
+    std::array<std::uint8_t, 4 * kSpotSide * kSpotSide> rgba{};
+    offscreen_.readPixels(rgba);
+    float sum = 0;
+    for (std::size_t i = 0; i < rgba.size(); i += 4) {
+      sum += 0.2126F * light_[rgba[i]] + 0.7152F * light_[rgba[i + 1]] + 0.0722F * light_[rgba[i + 2]];
+    }
+    return sum / (kSpotSide * kSpotSide);
+  }
+
+  bool dropsFrame() {
+    const std::optional<double> seconds = world_.secondsAt(clock_.now());
+    if (!seconds) return false;
+    const auto frame = static_cast<std::int64_t>(*seconds * mode_.refreshHz());
+    bool drop = random_.uniform() < sim_.dropFrameChance;
+    if (listed_ < sim_.dropFrames.size() && frame >= sim_.dropFrames[listed_]) drop = true, ++listed_;
+    if (counted_ < sim_.dropFrameCount && *seconds >= 1.1 + 1.3 * static_cast<double>(counted_))
+      drop = true, ++counted_;
+    return drop;
+  }
+
+  DisplayInfo info_;
+  const DisplayMode& mode_;
+  const SimSettings& sim_;
+  SimWorld& world_;
+  Clock& clock_;
+  Spot sensor_;
+  Spot gaze_;
+  Instant origin_;
+  Random random_;
+  Offscreen offscreen_{kSpotSide, kSpotSide};
+  std::array<float, 256> light_{};
+  Flip pending_;
+  bool frozen_ = false;
+  std::size_t listed_ = 0;
+  std::int64_t counted_ = 0;
+};
+
+}  // namespace
+
+DisplayInfo simDisplayInfo(const ModeRequest& request) {
+  return {typicalMode(request), "Simulated monitor", "Full"};
+}
+
+std::unique_ptr<Display> openSimDisplay(const ModeRequest& request, double sensorX, double sensorY,
+                                        SimWorld& world, Clock& clock) {
+  return std::make_unique<SimDisplay>(request, sensorX, sensorY, world, clock);
+}
+
+}  // namespace photic

@@ -1,0 +1,153 @@
+#include "drivers/sim/sim_world.h"
+
+#include <algorithm>
+
+namespace photic {
+namespace {
+
+constexpr double kTurn = 2 * std::numbers::pi;
+constexpr double kFullLightMicrovolts = 50'000;
+constexpr Duration kEyeToCortex = 70ms;
+
+// No light comes before its row is scanned out, however slow the panel.
+Duration rampOf(const SimSettings& sim) {
+  return fromMilliseconds(std::min(sim.riseMs / 0.8, 2 * sim.displayLagMs));
+}
+
+}  // namespace
+
+class SimWorld::Marker final : public MarkerOutput {
+ public:
+  Marker(SimWorld& world, std::uint32_t mask) : world_(world), mask_(mask) {}
+
+  void write(std::uint8_t code) override {
+    const Instant now = world_.clock_.now();
+    const bool cut = world_.spanAt(world_.settings_.markerCut, now) != nullptr;
+    // The queue fills only when no simulated amplifier is listening.
+    std::ignore = world_.markerChanges_.push({now, static_cast<std::uint8_t>(cut ? 0 : code & mask_)});
+  }
+
+ private:
+  SimWorld& world_;
+  std::uint32_t mask_;
+};
+
+class SimWorld::Leds final : public Goggles {
+ public:
+  explicit Leds(SimWorld& world) : world_(world) {}
+
+  void enable() override { enabled_ = true; }
+  void beat() override {}
+
+  void show(const GoggleLight& light) override {
+    if (const SimSpan* stall = world_.spanAt(world_.settings_.ledStalls, world_.clock_.now())) {
+      world_.clock_.sleepUntil(world_.origin_.load() +
+                               fromSeconds(stall->startSeconds + stall->lengthSeconds));
+    }
+    shine(enabled_ ? light : GoggleLight{});
+  }
+
+  void goDark() noexcept override {
+    enabled_ = false;
+    shine({});
+  }
+
+ private:
+  void shine(const GoggleLight& light) {
+    const Instant now = world_.clock_.now();
+    const auto firstLed = static_cast<float>(light.leds & 1);
+    const float color = (light.color[0] + light.color[1] + light.color[2]) / 3;
+    world_.ledsAtSensor_.change(now,
+                                world_.sensorPlace_ == SensorPlace::Goggles ? light.modulation : firstLed);
+    world_.ledsAtCortex_.change(now + kEyeToCortex, light.modulation * color + firstLed);
+  }
+
+  SimWorld& world_;
+  bool enabled_ = false;
+};
+
+SimWorld::SimWorld(SimSettings settings, SensorPlace sensorPlace, Clock& clock)
+    : settings_(std::move(settings)),
+      sensorPlace_(sensorPlace),
+      clock_(clock),
+      screenAtSensor_(rampOf(settings_)),
+      screenAtCortex_(rampOf(settings_)),
+      noise_(settings_.link.seed + 101),
+      participant_(settings_.link.seed + 202, settings_.mainsHz) {}
+
+std::unique_ptr<MarkerOutput> SimWorld::makeMarker(std::uint32_t mask) {
+  return std::make_unique<Marker>(*this, mask);
+}
+
+std::unique_ptr<Goggles> SimWorld::makeGoggles() { return std::make_unique<Leds>(*this); }
+
+std::optional<double> SimWorld::secondsAt(Instant time) const {
+  const Instant origin = origin_;
+  return origin == Instant::max() ? std::nullopt : std::optional(toSeconds(time - origin));
+}
+
+const SimSpan* SimWorld::spanAt(const std::vector<SimSpan>& spans, Instant time) const {
+  const double seconds = secondsAt(time).value_or(-1);
+  const auto found = std::ranges::find_if(spans, [&](const SimSpan& span) {
+    return seconds >= span.startSeconds && seconds < span.startSeconds + span.lengthSeconds;
+  });
+  return found == spans.end() ? nullptr : &*found;
+}
+
+Instant SimWorld::leavesPanel(Instant scanned) const {
+  Instant time = scanned + fromMilliseconds(settings_.displayLagMs);
+  if (spanAt(settings_.lightLate, scanned) != nullptr) time += fromMilliseconds(settings_.lightLateMs);
+  if (const SimSpan* slow = spanAt(settings_.panelSlow, scanned)) {
+    const double into = *secondsAt(scanned) - slow->startSeconds;
+    time += fromSeconds(std::min(into / 0.9, slow->lengthSeconds) - into);
+  }
+  return time;
+}
+
+void SimWorld::scanOut(Instant sensorTime, float sensorLight, Instant gazeTime, float gazeLight) {
+  screenAtSensor_.change(leavesPanel(sensorTime), sensorLight);
+  screenAtCortex_.change(leavesPanel(gazeTime) + kEyeToCortex, gazeLight);
+}
+
+// The share of a sample's period for which the backlight is on.
+double SimWorld::backlight(double seconds, double period) const {
+  if (settings_.backlightHz == 0) return 1;
+  const auto timeOn = [&](double until) {
+    const double cycles = until * settings_.backlightHz;
+    return (std::floor(cycles) * settings_.backlightDuty +
+            std::min(cycles - std::floor(cycles), settings_.backlightDuty)) /
+           settings_.backlightHz;
+  };
+  return (timeOn(seconds + period / 2) - timeOn(seconds - period / 2)) / period;
+}
+
+double SimWorld::sensorSignal(Instant time, Duration period) {
+  const double seconds = *secondsAt(time);
+  const double screen = screenAtSensor_.mean(time, period) * backlight(seconds, toSeconds(period));
+  const double leds = ledsAtSensor_.mean(time, period);
+  double level = sensorPlace_ == SensorPlace::Screen ? screen : leds;
+  if (spanAt(settings_.sensorCovered, time) != nullptr) level = 0;
+  if (settings_.sensorInverted) level = 1 - level;
+  if (settings_.highPassHz > 0) {
+    if (seconds == 0) blockedLevel_ = level;
+    const double before = blockedLevel_;
+    blockedLevel_ += (level - blockedLevel_) * -std::expm1(-kTurn * settings_.highPassHz * toSeconds(period));
+    level -= (before + blockedLevel_) / 2;
+  }
+  return level + settings_.sensorHum * std::sin(kTurn * settings_.mainsHz * seconds + 1) +
+         settings_.sensorNoise * noise_.normal();
+}
+
+WorldReading SimWorld::sample(Instant time, Duration period, std::span<double> eegMicrovolts) {
+  if (origin_.load() == Instant::max()) origin_ = time;
+  while (markerChanges_.front() != nullptr && markerChanges_.front()->time <= time)
+    markerLines_ = markerChanges_.pop()->lines;
+
+  const double sensor = kFullLightMicrovolts * sensorSignal(time, period);
+  participant_.step(screenAtCortex_.mean(time, period) + ledsAtCortex_.mean(time, period), toSeconds(period),
+                    eegMicrovolts);
+  for (double& value : eegMicrovolts) value += settings_.crosstalk * sensor;
+  return {sensor, markerLines_};
+}
+
+}  // namespace photic

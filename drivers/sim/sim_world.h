@@ -1,0 +1,65 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "core/clock.h"
+#include "drivers/goggles/goggles.h"
+#include "drivers/marker/marker.h"
+#include "drivers/sim/analog_world.h"
+#include "drivers/sim/light_trace.h"
+#include "drivers/sim/participant.h"
+#include "drivers/sim/settings.h"
+
+namespace photic {
+
+// The room of the simulated rig: a panel, LEDs, a light sensor, marker wires and a participant. It knows only
+// what its outputs were made to do, and nothing of any plan.
+class SimWorld final : public AnalogWorld {
+ public:
+  enum class SensorPlace { Screen, Goggles, FirstLed };
+  SimWorld(SimSettings settings, SensorPlace sensorPlace, Clock& clock);
+
+  const SimSettings& settings() const { return settings_; }
+  // Since the amplifier's first sample, which is what the times of faults count from.
+  std::optional<double> secondsAt(Instant time) const;
+
+  // A frame's light at the sensor and at the point of gaze, each with the time when its row was scanned out.
+  void scanOut(Instant sensorTime, float sensorLight, Instant gazeTime, float gazeLight);
+  // These must not outlive the world.
+  std::unique_ptr<MarkerOutput> makeMarker(std::uint32_t mask);
+  std::unique_ptr<Goggles> makeGoggles();
+
+  WorldReading sample(Instant time, Duration period, std::span<double> eegMicrovolts) override;
+
+ private:
+  class Marker;
+  class Leds;
+  struct MarkerChange {
+    Instant time;
+    std::uint8_t lines = 0;
+  };
+
+  const SimSpan* spanAt(const std::vector<SimSpan>& spans, Instant time) const;
+  Instant leavesPanel(Instant scanned) const;
+  double backlight(double seconds, double period) const;
+  double sensorSignal(Instant time, Duration period);
+
+  SimSettings settings_;
+  SensorPlace sensorPlace_;
+  Clock& clock_;
+  std::atomic<Instant> origin_ = Instant::max();
+  LightTrace screenAtSensor_;
+  LightTrace screenAtCortex_;
+  LightTrace ledsAtSensor_{0ns};
+  LightTrace ledsAtCortex_{0ns};
+  SpscQueue<MarkerChange> markerChanges_{4096};
+
+  // The amplifier's side.
+  std::uint8_t markerLines_ = 0;
+  double blockedLevel_ = 0;  // what AC coupling has taken away
+  Random noise_;
+  Participant participant_;
+};
+
+}  // namespace photic
