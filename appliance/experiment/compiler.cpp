@@ -100,10 +100,14 @@ Stage expectedStage(const Experiment& experiment, const Rig& rig) {
 }
 
 Plan compile(const Experiment& experiment, const Rig& rig, const Stage& stage, std::uint64_t seed) {
+  return compileWithSeed(experiment, rig, stage, experiment.seed.value_or(seed));
+}
+
+Plan compileWithSeed(const Experiment& experiment, const Rig& rig, const Stage& stage, std::uint64_t seed) {
   Compilation work{experiment, rig, stage, {}};
   Plan& plan = work.plan;
   plan.name = experiment.name;
-  plan.seed = experiment.seed.value_or(seed);
+  plan.seed = seed;
   plan.warnings = experiment.warnings;
   plan.loopback = loopbackSource(experiment, rig);
   plan.ledCeiling = rig.goggles.ceiling;

@@ -22,6 +22,9 @@ bool usesScreen(const Experiment& experiment);
 // Throws InputError for what cannot be shown or told apart. `seed` serves if the experiment has none.
 Plan compile(const Experiment& experiment, const Rig& rig, const Stage& stage, std::uint64_t seed);
 
+// The same, with `seed` in place of any that the experiment has.
+Plan compileWithSeed(const Experiment& experiment, const Rig& rig, const Stage& stage, std::uint64_t seed);
+
 // What `photic check --json` prints.
 Json describePlan(const Plan& plan);
 

@@ -62,7 +62,8 @@ void planMarkers(Compilation& work) {
   plan.markerGap = channel ? shortest : std::min(shortest, plan.markerPulse);
   const bool sendsCodes =
       std::ranges::any_of(plan.sequences, [](const PlannedSequence& sequence) { return sequence.code != 0; });
-  if (marker.driver == MarkerDriver::None || !sendsCodes) return;
+  plan.sendsMarkers = sendsCodes && marker.driver != MarkerDriver::None;
+  if (!plan.sendsMarkers) return;
 
   if (channel && plan.markerPulse < shortest) {
     work.refuse(

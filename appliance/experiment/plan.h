@@ -108,7 +108,8 @@ struct Plan {
   std::vector<Slot> slots;
   std::vector<Target> targets;
 
-  std::uint32_t markerMask = 0;  // the bits of a code that reach the amplifier; 0 if no marker is sent
+  bool sendsMarkers = false;
+  std::uint32_t markerMask = 0;  // the bits of a code that reach the amplifier
   Duration markerDelay{};
   Duration markerPulse{};
   Duration markerGap{};  // the least time at 0 between two pulses

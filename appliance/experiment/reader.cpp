@@ -85,20 +85,17 @@ void readHeading(JsonFields& file, Experiment& experiment, std::string_view sour
 
 std::filesystem::path builtInFolder() { return dataFolder() / "experiments"; }
 
-}  // namespace
-
-Experiment readExperiment(std::string_view bytes, std::string_view source,
-                          const std::optional<std::filesystem::path>& imageFolder) {
-  const bool large = bytes.size() > kMaxExperimentBytes;
+Experiment readWithin(std::size_t limitBytes, std::string_view bytes, std::string_view source,
+                      const std::optional<std::filesystem::path>& imageFolder) {
   if (bytes.size() > kMaxExperimentWithImagesBytes ||
-      (large && bytes.find("\"images\"") > kMaxExperimentBytes)) {
+      (bytes.size() > limitBytes && bytes.find("\"images\"") > limitBytes)) {
     refuseSize(source);
   }
   Experiment experiment;
   Json document = parseJsonFile(bytes, source, experiment.warnings);
   JsonFields file = JsonValue(document, std::string(source), "").fields();
   readHeading(file, experiment, source);
-  if (bytes.size() > kMaxExperimentBytes + readEmbeddedImages(file, experiment)) refuseSize(source);
+  if (bytes.size() > limitBytes + readEmbeddedImages(file, experiment)) refuseSize(source);
   readSequencesAndBlocks(file, experiment);
   file.finish();
 
@@ -106,6 +103,21 @@ Experiment readExperiment(std::string_view bytes, std::string_view source,
   experiment.json = dumpJson(document);
   if (experiment.json.size() > kMaxExperimentWithImagesBytes) refuseSize(source);
   return experiment;
+}
+
+}  // namespace
+
+Experiment readExperiment(std::string_view bytes, std::string_view source,
+                          const std::optional<std::filesystem::path>& imageFolder) {
+  return readWithin(kMaxExperimentBytes, bytes, source, imageFolder);
+}
+
+Experiment readStoredExperiment(std::string_view json) {
+  return readWithin(kMaxExperimentWithImagesBytes, json, "The session's experiment", std::nullopt);
+}
+
+Experiment loadBuiltInExperiment(const std::string& name) {
+  return loadExperiment(builtInFolder() / (name + ".json"));
 }
 
 Experiment loadExperiment(const std::string& fileOrName) {
@@ -118,7 +130,7 @@ Experiment loadExperiment(const std::string& fileOrName) {
           "There is no file \"{}\", and no built-in experiment of that name. The built-in ones are {}.",
           fileOrName, fmt::join(names, ", ")));
     }
-    path = builtInFolder() / (asciiLower(fileOrName) + ".json");
+    return loadBuiltInExperiment(asciiLower(fileOrName));
   }
   if (const auto size = std::filesystem::file_size(path, ignored);
       !ignored && size > kMaxExperimentWithImagesBytes) {

@@ -16,6 +16,10 @@ namespace photic {
 Experiment readExperiment(std::string_view bytes, std::string_view source,
                           const std::optional<std::filesystem::path>& imageFolder = std::nullopt);
 
+// An Experiment's own `json`, as a session keeps it.
+Experiment readStoredExperiment(std::string_view json);
+
+Experiment loadBuiltInExperiment(const std::string& name);
 // A file, or the name of a built-in experiment.
 Experiment loadExperiment(const std::string& fileOrName);
 

@@ -1,0 +1,119 @@
+#include "appliance/timing/analysis.h"
+
+#include "appliance/experiment/compiler.h"
+#include "appliance/experiment/reader.h"
+#include "appliance/timing/annotated.h"
+#include "appliance/timing/display_record.h"
+#include "appliance/timing/judge.h"
+#include "appliance/timing/report.h"
+#include "appliance/timing/summary.h"
+#include "appliance/timing/survey.h"
+
+namespace photic {
+namespace {
+
+// From a trial's end until all of its light has surely come.
+constexpr Duration kLightAllowance = 300ms;
+// After this, samples that have not come are taken for lost.
+constexpr Duration kSampleAllowance = 3s;
+
+std::optional<Duration> calibratedLagOf(const SessionSetup& setup) {
+  const std::optional<DisplayRecord> display = readDisplayRecord(setup.displayJson);
+  return display ? display->calibratedLag : std::nullopt;
+}
+
+Plan planOf(const SessionSetup& setup) {
+  Rig rig = readRig(setup.rigJson, "The session's rig");
+  rig.sim = {};  // the simulator's truths are for the analysis to find
+  Stage stage{.amplifier = setup.layout};
+  if (const std::optional<DisplayRecord> display = readDisplayRecord(setup.displayJson))
+    stage.mode = display->info.mode;
+  return compileWithSeed(readStoredExperiment(setup.experimentJson), rig, stage, setup.seed);
+}
+
+}  // namespace
+
+LiveAnalysis::LiveAnalysis(const std::filesystem::path& database, SessionId id, const Plan& plan)
+    : database_(database, Database::IfMissing::Refuse),
+      id_(id),
+      plan_(plan),
+      reader_(database_, id),
+      calibratedLag_(calibratedLagOf(database_.setup(id))),
+      evidence_(reader_) {}
+
+bool LiveAnalysis::isReady(const TrialRecord& trial, Instant now) const {
+  // If the disk stalls, the stored frames stall with the stored samples.
+  if (evidence_.lastFrame) now = evidence_.lastFrame->shown;
+  const Instant over = trial.start + std::max<Duration>(trial.duration, 600ms) + kLightAllowance;
+  if (evidence_.info.rateHz == 0 || now > over + kSampleAllowance) return now > over;
+  const std::vector<SyncPoint>& arrivals = evidence_.arrivals.points();
+  return now > over && !arrivals.empty() &&
+         static_cast<double>(evidence_.info.length()) >
+             arrivals.back().sample + toSeconds(over - arrivals.back().time) * evidence_.info.rateHz;
+}
+
+std::vector<TrialResult> LiveAnalysis::update(Instant now) {
+  evidence_.update(reader_);
+  const std::span<const TrialRecord> trials = evidence_.trials;
+  const std::size_t first = findings_.trials.size();
+  std::size_t ready = first;
+  while (ready < trials.size() && isReady(trials[ready], now)) ++ready;
+  const std::size_t trouble = evidence_.lateFrames.size() + evidence_.lateUpdates.size();
+  if (ready == first && trouble == troubleSeen_) return {};
+
+  // One trial is enough to begin with, but it may be the faulty one, so learn again as more come.
+  if (ready >= 2 * learntFrom_ && learntFrom_ < 16) findings_.sensor.reset();
+  Judge judge(reader_, plan_, evidence_, calibratedLag_, findings_);
+  if (!findings_.sensor && ready > first) {
+    judge.learnSensor(trials.first(ready));
+    learntFrom_ = ready;
+  }
+  std::vector<TrialFinding> judged;
+  std::vector<TrialResult> results;
+  for (const TrialRecord& trial : trials.subspan(first, ready - first))
+    results.push_back(storedResult(judged.emplace_back(judge.judge(trial, Judge::Quick))));
+  // A long trial that has already failed should not wait for its end to say so.
+  std::vector<TrialResult> stored = results;
+  for (const TrialRecord& trial : trials.subspan(ready)) {
+    if (const TrialFinding early = judge.judgeOutputs(trial); early.result.verdict == Verdict::Failed)
+      stored.push_back(early.result);
+  }
+  database_.storeAnalysis(id_, {findings_.clock, summaryJson(evidence_, findings_)}, stored);
+  std::ranges::move(judged, std::back_inserter(findings_.trials));
+  troubleSeen_ = trouble;
+  return results;
+}
+
+void ensureAnalysed(Database& database, SessionId id) {
+  if (const SessionInfo info = database.session(id); info.analysed || info.state == SessionState::Running)
+    return;
+  const SessionSetup setup = database.setup(id);
+  SessionReader reader(database, id);
+  Evidence evidence(reader);
+  evidence.update(reader);
+
+  Findings findings;
+  std::optional<Plan> plan;
+  if (!setup.experimentJson.empty()) {
+    Judge judge(reader, plan.emplace(planOf(setup)), evidence, calibratedLagOf(setup), findings);
+    judge.learnSensor(evidence.trials);
+    judge.refineByLight();
+    for (const TrialRecord& trial : evidence.trials)
+      findings.trials.push_back(judge.judge(trial, Judge::WithEeg));
+  } else {
+    if (evidence.info.state != SessionState::Imported)
+      findings.alignment.emplace(evidence.arrivals.points(), evidence.gaps, evidence.info.rateHz);
+    findings.clock =
+        findings.alignment ? findings.alignment->map() : reader.analysis().value_or(AnalysisRecord()).clock;
+    judgeAnnotations(reader, evidence, findings);
+  }
+  survey(reader, evidence, calibratedLagOf(setup), findings);
+
+  std::vector<TrialResult> results;
+  for (const TrialFinding& trial : findings.trials) results.push_back(storedResult(trial));
+  database.storeAnalysis(
+      id, {findings.clock, summaryJson(evidence, findings), methodsText(setup, evidence, findings), true},
+      results);
+}
+
+}  // namespace photic

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "appliance/timing/evidence.h"
+#include "appliance/timing/findings.h"
+
+namespace photic {
+
+// Judges the trials of a running session from what it has stored so far, with the code of the final analysis.
+class LiveAnalysis {
+ public:
+  LiveAnalysis(const std::filesystem::path& database, SessionId id, const Plan& plan);
+
+  // Stores and returns the results of the trials that have become ready, in order.
+  std::vector<TrialResult> update(Instant now);
+
+ private:
+  bool isReady(const TrialRecord& trial, Instant now) const;
+
+  Database database_;
+  SessionId id_;
+  const Plan& plan_;
+  SessionReader reader_;
+  std::optional<Duration> calibratedLag_;
+  Evidence evidence_;
+  Findings findings_;
+  std::size_t learntFrom_ = 0;   // how many trials there were when the sensor was last learnt
+  std::size_t troubleSeen_ = 0;  // missed frames and late updates
+};
+
+}  // namespace photic

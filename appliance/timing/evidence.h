@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "appliance/timing/alignment.h"
+#include "appliance/timing/statistics.h"
+#include "db/session_reader.h"
+
+namespace photic {
+
+// What a session has stored, boiled down to what timing needs. It can be brought up to date as the session
+// grows.
+struct Evidence {
+  explicit Evidence(SessionReader& reader);
+  void update(SessionReader& reader);
+
+  // The display's frame period on the host's clock, or `nominal` while there are too few frames to tell.
+  double frameSeconds(double nominal) const;
+  bool hasGapWithin(double fromSample, double toSample) const;
+
+  SessionInfo info;
+  std::vector<TrialRecord> trials;
+  std::vector<Gap> gaps;
+  ArrivalEnvelope arrivals;
+  std::optional<MarkerEdgeFinder> markerEdges;  // if the amplifier has a marker channel
+
+  std::vector<EventRecord> markers;
+  std::vector<EventRecord> markerConflicts;
+  std::vector<EventRecord> lateUpdates;
+  std::vector<EventRecord> responses;
+  std::optional<Instant> stimuliEnded;
+
+  std::int64_t framesShown = 0;
+  std::int64_t framesMissed = 0;
+  std::vector<FrameRecord> lateFrames;
+  std::optional<FrameRecord> firstFrame;
+  std::optional<FrameRecord> lastFrame;
+  Distribution frameIntervals;
+
+ private:
+  void add(const FrameRecord& frame);
+  void add(const EventRecord& event);
+
+  std::int64_t samplesArrived_ = 0;
+  std::size_t eventsRead_ = 0;
+};
+
+}  // namespace photic

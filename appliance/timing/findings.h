@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "appliance/experiment/plan.h"
+#include "appliance/timing/alignment.h"
+#include "appliance/timing/light_match.h"
+#include "appliance/timing/statistics.h"
+#include "db/records.h"
+
+namespace photic {
+
+struct EegResponse {
+  std::string channel;
+  double microvolts = 0;
+  double degrees = 0;  // from the recorded stimulus
+};
+
+struct FlickerFinding {
+  const Target* target = nullptr;
+  double hz = 0;
+  double degrees = 0;
+  std::optional<double> distortion;
+  std::vector<EegResponse> responses;
+};
+
+// A trial's result, with what was measured on the way to it.
+struct TrialFinding {
+  TrialResult result;
+  bool rest = false;
+  std::optional<double> lagSeconds;
+  std::optional<double> markerToLightSeconds;
+  std::optional<double> riseSeconds;
+  std::optional<double> reactionSeconds;
+  std::optional<FlickerFinding> flicker;
+
+  void fail(std::string fault, const std::string& reason) {
+    result.reason += (result.faults.empty() ? "" : " ") + reason;
+    result.faults.push_back(std::move(fault));
+    result.verdict = Verdict::Failed;
+  }
+};
+
+struct LoopbackSpectrum {
+  double stepHz = 0;
+  std::vector<double> amplitudes;
+  double peakHz = 0;
+};
+
+// All that an analysis found.
+struct Findings {
+  std::vector<TrialFinding> trials;
+  std::optional<Alignment> alignment;  // absent for an imported recording
+  ClockMap clock;
+  std::optional<SensorModel> sensor;
+  bool sensedScreen = false;  // so the sensor's lag is the display's
+  bool calibrated = false;
+  std::size_t markersSeen = 0;
+
+  // For a recording without a plan.
+  std::optional<std::size_t> lightOnsets;
+  std::size_t extraLightOnsets = 0;  // between the first trial and the end of the last, and part of none
+
+  std::optional<LoopbackSpectrum> spectrum;
+  std::vector<std::string> warnings;
+
+  // One measure over the trials that have it.
+  Distribution milliseconds(std::optional<double> TrialFinding::*seconds) const {
+    Distribution all;
+    for (const TrialFinding& trial : trials) {
+      if (trial.*seconds) all.add(1000 * *(trial.*seconds));
+    }
+    return all;
+  }
+};
+
+}  // namespace photic

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+
+#include "appliance/timing/loopback.h"
+
+namespace photic {
+
+// Holds the trials of a run against its plan, step by step: frames, samples, marker, light.
+class Judge {
+ public:
+  // Aligns the clocks, into `findings`. `calibratedLag` is the display's, if it has been measured.
+  Judge(SessionReader& reader, const Plan& plan, const Evidence& evidence,
+        std::optional<Duration> calibratedLag, Findings& findings);
+
+  // Learns what the loopback makes of light, unless the findings already say.
+  void learnSensor(std::span<const TrialRecord> trials);
+  // Replaces the rough lag with the median over all trials, and uses their edges for the clock if no marker
+  // was seen.
+  void refineByLight();
+
+  enum Depth { Quick, WithEeg };
+  TrialFinding judge(const TrialRecord& trial, Depth depth) const;
+  // Only what the box knows without the amplifier, which can be said while the trial is still going on.
+  TrialFinding judgeOutputs(const TrialRecord& trial) const;
+
+ private:
+  void alignByMarkers();
+  double toleranceSeconds(const TrialRecord& trial) const;
+  void checkFrames(const TrialRecord& trial, TrialFinding& finding) const;
+  void checkLeds(const TrialRecord& trial, TrialFinding& finding) const;
+  void checkSamples(const TrialRecord& trial, TrialFinding& finding) const;
+  void checkMarker(const TrialRecord& trial, TrialFinding& finding) const;
+  void checkLight(const TrialRecord& trial, const LightMatch& match, TrialFinding& finding,
+                  Depth depth) const;
+  void checkFlicker(const TrialRecord& trial, TrialFinding& finding) const;
+  Instant place(const TrialRecord& trial, TrialFinding& finding) const;
+  Instant stimuliEnd() const;
+  std::string whyUnverified(const TrialRecord& trial) const;
+
+  const Plan& plan_;
+  const Evidence& evidence_;
+  std::optional<Duration> calibratedLag_;
+  Findings& findings_;
+  double rateHz_;
+  ExpectedLight expected_;
+  std::optional<Loopback> loopback_;
+
+  struct MarkerFate {
+    Instant sent;
+    bool visible = false;  // some of its bits are wired to the amplifier
+    std::optional<MarkerEdge> edge;
+  };
+  std::map<std::int64_t, MarkerFate> markers_;  // by trial
+};
+
+}  // namespace photic

@@ -1,0 +1,97 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "appliance/timing/display_record.h"
+#include "appliance/timing/summary.h"
+
+namespace photic {
+namespace {
+
+using Sentences = std::vector<std::string>;
+
+void describeRecording(const SessionSetup& setup, const Evidence& evidence, const Findings& findings,
+                       Sentences& text) {
+  const SessionInfo& info = evidence.info;
+  if (info.rateHz == 0) return;
+  const auto channels = std::ranges::count(setup.layout.channels, ChannelRole::Eeg, &Channel::role);
+  if (!findings.alignment) {
+    text.push_back(fmt::format("{} EEG channels at {:g} samples/s were imported into Photic {}.", channels,
+                               info.rateHz, info.version));
+    return;
+  }
+  text.push_back(
+      fmt::format("{} EEG channels were recorded with Photic {} ({}) at a nominal {:g} samples/s, measured "
+                  "as {:.3f}; {} of {} samples were lost.",
+                  channels, info.version, setup.amplifier, info.rateHz, findings.alignment->trueRateHz(),
+                  info.samplesLost, info.length()));
+  if (findings.trials.empty()) return;
+  constexpr std::array kEvidence{"the arrival of its packets, less the link's unknown fixed delay",
+                                 "the edges of the recorded light", "the recorded markers"};
+  text.push_back(
+      fmt::format("The amplifier's clock was aligned with the stimulus clock by {}, to within {:.2f} ms.",
+                  kEvidence[static_cast<std::size_t>(findings.alignment->evidence())],
+                  1000 * findings.alignment->uncertaintySeconds()));
+}
+
+void describeOnsets(const Findings& findings, Sentences& text) {
+  const auto count = [&](auto test) {
+    return std::ranges::count_if(
+        findings.trials, [&](const TrialFinding& trial) { return !trial.rest && test(trial.result); });
+  };
+  const auto with = [&](Verdict verdict) {
+    return count([&](const TrialResult& result) { return result.verdict == verdict; });
+  };
+  const auto from = [&](OnsetSource source) {
+    return count([&](const TrialResult& result) { return result.onsetSource == source; });
+  };
+  if (findings.trials.empty()) return;
+
+  if (const Distribution lag = findings.milliseconds(&TrialFinding::lagSeconds); lag.count() > 0) {
+    const char* since = !findings.alignment     ? "their annotations"
+                        : findings.sensedScreen ? "the scanout of the sensor's row"
+                                                : "the planned time";
+    text.push_back(
+        fmt::format("The light of {} trials was recorded, and came {:.2f} ms (SD {:.2f}) after {}.",
+                    lag.count(), lag.mean(), lag.sd(), since));
+  }
+  constexpr std::array<std::pair<OnsetSource, const char*>, 4> kSources{
+      {{OnsetSource::Light, "the recorded light"},
+       {OnsetSource::Calibration, "the planned time plus the measured lag"},
+       {OnsetSource::Flip, "the planned time, without the light's lag"},
+       {OnsetSource::Annotation, "the file's annotations"}}};
+  Sentences sources;
+  for (const auto& [source, words] : kSources) {
+    if (from(source) > 0) sources.push_back(fmt::format("{} ({} trials)", words, from(source)));
+  }
+  if (!sources.empty())
+    text.push_back(fmt::format("Onsets were taken from {}.", fmt::join(sources, " and from ")));
+  text.push_back(fmt::format("{} trials were verified, {} unverified and {} failed.", with(Verdict::Verified),
+                             with(Verdict::Unverified), with(Verdict::Failed)));
+}
+
+}  // namespace
+
+std::string methodsText(const SessionSetup& setup, const Evidence& evidence, const Findings& findings) {
+  Sentences text;
+  if (setup.simulated)
+    text.emplace_back(
+        "This session is simulated, wholly or in part, and is not a measurement of a participant or of "
+        "hardware.");
+  if (const std::optional<DisplayRecord> display = readDisplayRecord(setup.displayJson)) {
+    const DisplayMode& mode = display->info.mode;
+    text.push_back(
+        fmt::format("Stimuli were shown on a display ({}) at {} x {} pixels and a measured {:.3f} Hz; {} of "
+                    "{} frames were missed, and onsets are corrected for the row of the stimulus.",
+                    display->info.monitor, mode.width, mode.height,
+                    1 / evidence.frameSeconds(1 / display->measuredRefreshHz), evidence.framesMissed,
+                    evidence.framesShown + evidence.framesMissed));
+  }
+  if (!evidence.lateUpdates.empty())
+    text.push_back(fmt::format("The LEDs were updated late {} times.", evidence.lateUpdates.size()));
+  describeRecording(setup, evidence, findings, text);
+  describeOnsets(findings, text);
+  return fmt::format("{}", fmt::join(text, " "));
+}
+
+}  // namespace photic

@@ -1,0 +1,140 @@
+#include "appliance/timing/survey.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "appliance/timing/crosstalk.h"
+#include "appliance/timing/spectrum.h"
+
+namespace photic {
+namespace {
+
+// Where up to `most` stretches of `length` begin, spread evenly over a recording.
+std::vector<std::int64_t> spread(std::int64_t samples, std::int64_t length, std::int64_t most) {
+  const std::int64_t count = std::clamp<std::int64_t>((samples + length - 1) / length, 1, most);
+  std::vector<std::int64_t> starts;
+  for (std::int64_t i = 0; i < count; ++i)
+    starts.push_back(std::max<std::int64_t>(0, samples - length) * (2 * i + 1) / (2 * count));
+  return starts;
+}
+
+LoopbackSpectrum spectrumOf(SessionReader& reader, std::size_t channel, std::int64_t samples, double rateHz) {
+  constexpr double kHighestHz = 125;
+  const auto length = std::min(samples, static_cast<std::int64_t>(8 * rateHz) + 1);
+  const std::size_t fftLength = std::bit_ceil(static_cast<std::size_t>(std::max<std::int64_t>(length, 4)));
+  LoopbackSpectrum spectrum{rateHz / static_cast<double>(fftLength)};
+  std::vector<double>& mean = spectrum.amplitudes;
+  mean.resize(std::min(fftLength / 2 + 1, static_cast<std::size_t>(kHighestHz / spectrum.stepHz) + 3));
+  const std::vector<std::int64_t> starts = spread(samples, length, 64);
+  for (const std::int64_t first : starts) {
+    const std::vector<double> one =
+        amplitudeSpectrum(reader.readChannel(channel, first, static_cast<std::size_t>(length)), fftLength);
+    for (std::size_t i = 0; i < mean.size(); ++i)
+      mean[i] += one[i] * one[i] / static_cast<double>(starts.size());
+  }
+  for (double& value : mean) value = std::sqrt(value);
+
+  // A Hann window's peak is close to a parabola in the logarithm.
+  const auto peak = std::max_element(mean.begin() + 1, mean.end() - 1);
+  const double left = std::log(peak[-1] / *peak), right = std::log(peak[1] / *peak);
+  const double shift = (left - right) / (2 * (left + right));
+  spectrum.peakHz = *peak > 0 ? spectrum.stepHz * (static_cast<double>(peak - mean.begin()) +
+                                                   (std::abs(shift) <= 0.5 ? shift : 0))
+                              : 0;
+  return spectrum;
+}
+
+void warnOfCrosstalk(SessionReader& reader, std::size_t loopback, std::int64_t samples, Findings& findings) {
+  const SignalLayout& layout = reader.layout();
+  const auto length =
+      std::min({samples, static_cast<std::int64_t>(30 * layout.rateHz), std::int64_t{20'000}});
+  std::map<std::size_t, double> leaks;
+  for (const std::int64_t first : spread(samples, length, 3)) {
+    const auto read = [&](std::size_t channel) {
+      return reader.readChannel(channel, first, static_cast<std::size_t>(length));
+    };
+    const CrosstalkTest test(read(loopback));
+    for (std::size_t i = 0; i < layout.channels.size(); ++i) {
+      if (layout.channels[i].role != ChannelRole::Eeg) continue;
+      if (const std::optional<double> leak = test.leakIn(read(i)))
+        leaks[i] = std::max(leaks[i], std::abs(*leak));
+    }
+  }
+  if (leaks.empty()) return;
+  std::vector<std::string_view> names;
+  double largest = 0;
+  for (const auto& [channel, leak] : leaks)
+    names.push_back(layout.channels[channel].name), largest = std::max(largest, leak);
+  const bool sameUnit = layout.channels[loopback].unit == layout.channels[leaks.begin()->first].unit;
+  findings.warnings.push_back(
+      fmt::format("Crosstalk: the loopback leaks into {}{}, where it can pass for a brain response. Make the "
+                  "loopback signal smaller, "
+                  "isolate it, and keep its lead away from the electrodes' leads.",
+                  fmt::join(names, ", "), sameUnit ? fmt::format(" (up to {:.2g} %)", 100 * largest) : ""));
+}
+
+void warnOfTiming(const Evidence& evidence, std::optional<Duration> calibratedLag, bool hasLoopback,
+                  Findings& findings) {
+  const double rateHz = evidence.info.rateHz;
+  std::vector<std::string>& warnings = findings.warnings;
+  if (findings.alignment && rateHz > 0 && std::abs(findings.alignment->trueRateHz() / rateHz - 1) > 0.01) {
+    warnings.push_back(fmt::format(
+        "The amplifier should give {:g} samples/s but gave {:.1f}. Check its rate in the rig profile.",
+        rateHz, findings.alignment->trueRateHz()));
+  }
+  if (evidence.markerEdges && !evidence.markers.empty() && findings.markersSeen == 0) {
+    warnings.push_back(fmt::format(
+        "None of the {} markers was seen by the amplifier. Check their wiring, polarity and order.",
+        evidence.markers.size()));
+  }
+  if (!evidence.markerConflicts.empty()) {
+    warnings.push_back(
+        fmt::format("Marker conflict: {} came before the one before had ended, and were stored but not sent.",
+                    evidence.markerConflicts.size()));
+  }
+  if (hasLoopback && !findings.sensor && !findings.trials.empty()) {
+    warnings.emplace_back(
+        "No light was seen on the loopback channel, so no trial is verified. Check that the sensor is on its "
+        "patch and plugged in.");
+  }
+  if (evidence.framesShown > 0 && !findings.sensor && !calibratedLag && rateHz > 0) {
+    warnings.emplace_back(
+        "The display is not calibrated, so the onsets leave out its lag, often 5 to 30 ms. Calibrate it with "
+        "a light sensor.");
+  }
+  if (findings.sensor && calibratedLag && findings.sensedScreen) {
+    const double measuredMs = 1000 * findings.sensor->lagSeconds;
+    if (std::abs(measuredMs - toMilliseconds(*calibratedLag)) > std::max(2.0, 1250 / rateHz)) {
+      warnings.push_back(
+          fmt::format("The display's lag was {:.1f} ms, but is calibrated as {:.1f} ms. The onsets use what "
+                      "was measured; calibrate again.",
+                      measuredMs, toMilliseconds(*calibratedLag)));
+    }
+  }
+
+  const Distribution markerToLight = findings.milliseconds(&TrialFinding::markerToLightSeconds);
+  if (!findings.alignment && markerToLight.max() - markerToLight.min() > 20 + 2000 / rateHz) {
+    warnings.push_back(fmt::format(
+        "The markers came {:.0f} to {:.0f} ms before the light, so epochs must not be timed from them.",
+        markerToLight.min(), markerToLight.max()));
+  }
+}
+
+}  // namespace
+
+void survey(SessionReader& reader, const Evidence& evidence, std::optional<Duration> calibratedLag,
+            Findings& findings) {
+  const std::optional<std::size_t> loopback = reader.layout().find(ChannelRole::Loopback);
+  if (const std::int64_t samples = evidence.info.length(); loopback && samples > 0) {
+    const bool trueRateKnown =
+        findings.alignment && std::abs(findings.alignment->trueRateHz() / evidence.info.rateHz - 1) <= 0.01;
+    findings.spectrum = spectrumOf(reader, *loopback, samples,
+                                   trueRateKnown ? findings.alignment->trueRateHz() : evidence.info.rateHz);
+    if (findings.sensor) warnOfCrosstalk(reader, *loopback, samples, findings);
+  }
+  warnOfTiming(evidence, calibratedLag, loopback.has_value(), findings);
+}
+
+}  // namespace photic
