@@ -1,0 +1,63 @@
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "appliance/cli/command.h"
+#include "appliance/experiment/compiler.h"
+#include "appliance/experiment/reader.h"
+#include "appliance/render/renderer.h"
+
+namespace photic {
+namespace {
+
+void printPlan(const Plan& plan) {
+  fmt::print("{}: {} trial{} in {:.3f} s, {}\n", printable(plan.name), plan.trialCount(),
+             plan.trialCount() == 1 ? "" : "s", toSeconds(plan.duration()),
+             plan.mode ? fmt::format("on {}x{} at {:.6f} Hz", plan.mode->width, plan.mode->height,
+                                     plan.mode->refreshHz())
+                       : "without the screen");
+  fmt::print("\n{:<24} {:>4} {:>12} {:>12} {:>7}\n", "Sequence", "Code", "Requested s", "Achieved s",
+             "Frames");
+  for (const PlannedSequence& sequence : plan.sequences) {
+    fmt::print("{:<24} {:>4} {:>12.4f} {:>12.4f} {:>7}{}\n", printable(sequence.name), sequence.code,
+               sequence.requestedSeconds, toSeconds(plan.span(sequence.ticks)),
+               plan.mode ? std::to_string(sequence.ticks) : "-", sequence.rest ? "  rest" : "");
+  }
+  if (!plan.targets.empty()) {
+    fmt::print("\n{:<18} {:<14} {:>12} {:>12} {:>13} {:>9} {:>6} {:>9}\n", "Sequence", "Target",
+               "Requested Hz", "Achieved Hz", "Requested deg", "True deg", "Row", "Onset ms");
+  }
+  for (const Target& target : plan.targets) {
+    fmt::print("{:<18} {:<14} {:>12.4f} {:>12.4f} {:>13.1f} {:>9.1f} {:>6} {:>9.2f}\n",
+               printable(plan.sequences[target.sequence].name), printable(target.label),
+               target.requested.frequencyHz, target.achievedHz, target.requested.phaseDegrees,
+               std::round(10 * target.phaseDegrees) / 10 + 0.0,
+               target.row ? fmt::format("{:.0f}", *target.row) : "-", 1000 * target.onsetSeconds);
+  }
+  if (!plan.warnings.empty() || !plan.flickerRisks.empty()) fmt::print("\n");
+  for (const std::string& warning : plan.warnings) fmt::print("Warning: {}\n", printable(warning));
+  for (const std::string& risk : plan.flickerRisks) fmt::print("Flicker risk: {}\n", printable(risk));
+}
+
+Plan compileFor(const Arguments& arguments) {
+  const Rig rig = arguments.rig();
+  const Experiment experiment = loadExperiment(arguments.text("EXPERIMENT"));
+  Plan plan = compile(experiment, rig, expectedStage(experiment, rig), 0);
+  if (plan.mode) checkDrawable(plan.scene);
+  plan.warnings.insert(plan.warnings.begin(), rig.warnings.begin(), rig.warnings.end());
+  return plan;
+}
+
+int check(const Arguments& arguments) {
+  const Plan plan = compileFor(arguments);
+  arguments.json() ? printJson(describePlan(plan)) : printPlan(plan);
+  return 0;
+}
+
+const CommandRegistration kCommands({{"check",
+                                      "Compile an experiment for the rig, and print what will be shown",
+                                      {{"EXPERIMENT", Parameter::Required,
+                                        "A file, or the name of a built-in experiment"}},
+                                      check}});
+
+}  // namespace
+}  // namespace photic

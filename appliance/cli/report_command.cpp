@@ -1,0 +1,146 @@
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "appliance/cli/command.h"
+#include "appliance/timing/report.h"
+
+namespace photic {
+namespace {
+
+constexpr std::size_t kMostRows = 40;
+
+// Null where the report has no such part.
+const Json& part(const Json& object, const char* key) {
+  static const Json nothing;
+  return object.is_object() && object.contains(key) ? object[key] : nothing;
+}
+double number(const Json& object, const char* key) {
+  return part(object, key).is_number() ? object[key].get<double>() : 0;
+}
+std::string text(const Json& object, const char* key) {
+  return printable(part(object, key).is_string() ? object[key].get<std::string>() : "");
+}
+
+void printLine(std::string_view heading, std::string_view body) { fmt::print("{:<16} {}\n", heading, body); }
+
+void printDistribution(std::string_view heading, const Json& values, bool withHistogram) {
+  if (values.is_null()) return;
+  printLine(heading, fmt::format("{:.2f} ms, SD {:.2f}, from {:.2f} to {:.2f}", number(values, "mean"),
+                                 number(values, "sd"), number(values, "min"), number(values, "max")));
+  if (!withHistogram) return;
+  const Json& histogram = values["histogram"];
+  const std::vector<std::int64_t> counts = histogram["counts"];
+  const std::size_t merged = (counts.size() + 9) / 10;
+  for (std::size_t first = 0; first < counts.size(); first += merged) {
+    std::int64_t count = 0;
+    for (std::size_t i = first; i < std::min(first + merged, counts.size()); ++i) count += counts[i];
+    const auto bar =
+        static_cast<std::size_t>(std::ceil(40 * static_cast<double>(count) / number(values, "count")));
+    printLine(
+        "", fmt::format("{:8.2f} {} {}",
+                        number(histogram, "start") + number(histogram, "width") * static_cast<double>(first),
+                        std::string(bar, '#'), count));
+  }
+}
+
+void printCounts(const Json& report) {
+  const Json& samples = report["samples"];
+  const Json& verdicts = report["verdicts"];
+  printLine("Length", fmt::format("{:.3f} s", number(report, "duration_s")));
+  printLine("Trials", fmt::format("{} verified, {} unverified, {} failed", number(verdicts, "verified"),
+                                  number(verdicts, "unverified"), number(verdicts, "failed")));
+  printLine("Samples",
+            fmt::format("{} recorded, {} lost, at a nominal {:g} a second", number(samples, "recorded"),
+                        number(samples, "lost"), number(samples, "rate_hz")));
+  if (const Json& clock = part(report, "clock"); !clock.is_null()) {
+    printLine("Amplifier clock",
+              fmt::format("{:.4f} a second ({:+.1f} ppm), aligned by {} to within {:.2f} ms",
+                          number(clock, "true_rate_hz"), number(clock, "ppm"), text(clock, "evidence"),
+                          number(clock, "uncertainty_ms")));
+  }
+  if (const Json& frames = report["frames"]; number(frames, "shown") > 0) {
+    printLine("Frames",
+              fmt::format("{} shown, {} missed", number(frames, "shown"), number(frames, "missed")));
+    printDistribution("Frame interval", part(frames, "intervals_ms"), number(frames, "missed") > 0);
+  }
+  if (const Json& markers = part(report, "markers"); number(markers, "sent") > 0) {
+    printLine("Markers", fmt::format("{} sent, {} seen, {} unverified, {} in conflict",
+                                     number(markers, "sent"), number(markers, "seen"),
+                                     number(markers, "unverified"), number(markers, "conflicts")));
+  }
+  if (const double late = number(report, "late_led_updates"); late > 0)
+    printLine("LED updates", fmt::format("{} late", late));
+}
+
+void printLight(const Json& report) {
+  const Json& light = part(report, "light");
+  if (!part(light, "onsets").is_null())
+    printLine("Light onsets", fmt::format("{} found, {} extra during the trials", number(light, "onsets"),
+                                          number(light, "extra_onsets")));
+  printDistribution("After annotation", part(light, "annotation_to_light_ms"), false);
+  printDistribution("Lag of the light", part(light, "display_lag_ms"), false);
+  printDistribution("Marker to light", part(light, "marker_to_light_ms"), true);
+  if (!part(light, "rise_ms").is_null())
+    printLine("Rise time", fmt::format("{:.2f} ms", number(light, "rise_ms")));
+  if (const double peak = number(part(report, "loopback_spectrum"), "peak_hz"); peak > 0)
+    printLine("Loopback peak", fmt::format("{:.2f} Hz", peak));
+
+  const Json& targets = report["targets"];
+  if (targets.empty()) return;
+  fmt::print("\n{:<20} {:>12} {:>12} {:>13} {:>12} {:>12}\n", "Target", "Requested Hz", "Measured Hz",
+             "Requested deg", "Measured deg", "Distortion %");
+  for (std::size_t i = 0; i < std::min(targets.size(), kMostRows); ++i) {
+    const Json& target = targets[i];
+    fmt::print("{:<20} {:>12.4f} {:>12.4f} {:>13.1f} {:>12.1f} {:>12}\n", text(target, "label"),
+               number(target, "requested_hz"), number(target, "measured_hz"),
+               number(target, "requested_phase_deg"), number(target, "measured_phase_deg"),
+               part(target, "distortion_percent").is_null()
+                   ? "-"
+                   : fmt::format("{:.2f}", number(target, "distortion_percent")));
+  }
+  if (targets.size() > kMostRows)
+    fmt::print("and {} more; --json gives them all.\n", targets.size() - kMostRows);
+}
+
+void printFailures(const Json& report) {
+  std::size_t failed = 0;
+  for (const Json& trial : report["trials"]) {
+    if (trial["verdict"] != "failed" || ++failed > kMostRows) continue;
+    fmt::print("{}Trial {} \"{}\" at {:.2f} s failed: {}\n", failed == 1 ? "\n" : "", number(trial, "number"),
+               text(trial, "name"), number(trial, "onset_s"), text(trial, "reason"));
+  }
+  if (failed > kMostRows) fmt::print("and {} more; --json gives them all.\n", failed - kMostRows);
+}
+
+int report(const Arguments& arguments) {
+  const SessionId id = arguments.sessionIds("ID").front();
+  Database database(arguments.database(), Database::IfMissing::Refuse);
+  ensureAnalysed(database, id);
+  printReport(sessionReport(database, id), arguments);
+  return 0;
+}
+
+const CommandRegistration kCommands({{"report",
+                                      "Print a session's summary and timing",
+                                      {{"ID", Parameter::Required, "The session's number"}},
+                                      report}});
+
+}  // namespace
+
+void printReport(const Json& report, const Arguments& arguments) {
+  if (arguments.json()) return printJson(report);
+  const std::string participant = text(report, "participant");
+  fmt::print("Session {}: {}{}, {}{}. {}\n\n", number(report, "session"), text(report, "experiment"),
+             participant.empty() ? "" : ", participant " + participant, text(report, "state"),
+             report["simulated"] == true ? " (SIMULATED)" : "", text(report, "message"));
+  printCounts(report);
+  printLight(report);
+  printFailures(report);
+  if (!report["warnings"].empty()) fmt::print("\n");
+  for (const Json& warning : report["warnings"])
+    fmt::print("Warning: {}\n", printable(warning.get<std::string>()));
+}
+
+}  // namespace photic

@@ -1,0 +1,40 @@
+#include "appliance/engine/acquisition.h"
+
+namespace photic {
+
+Acquisition::Acquisition(Amplifier& amplifier, Recorder& recorder, Clock& clock,
+                         std::optional<Duration> length)
+    : amplifier_(amplifier),
+      recorder_(recorder),
+      clock_(clock),
+      rateHz_(amplifier.layout().rateHz),
+      limit_(length ? std::max<std::int64_t>(1, std::llround(toSeconds(*length) * rateHz_)) : INT64_MAX) {}
+
+void Acquisition::run(const std::atomic<bool>& over) {
+  amplifier_.start();
+  while (!over && endSample_ < limit_ && amplifier_.read(*this, clock_.now() + 50ms)) {
+  }
+  ended_ = true;
+}
+
+void Acquisition::onSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, Instant arrival) {
+  const auto channels = std::ssize(amplifier_.layout().channels);
+  const std::int64_t kept = std::min(std::ssize(counts) / channels, limit_ - firstSample);
+  if (kept <= 0) return;
+  recorder_.addSamples(firstSample, counts.first(static_cast<std::size_t>(kept * channels)), arrival);
+  endSample_ = firstSample + kept;
+}
+
+void Acquisition::onGap(const Gap& gap) {
+  Gap kept = gap;
+  kept.count = std::min(gap.count, limit_ - gap.firstSample);
+  if (kept.count <= 0) return;
+  recorder_.add(kept);
+  endSample_ = kept.endSample();
+}
+
+void Acquisition::onWarning(const std::string& message) {
+  recorder_.add(EventRecord{.kind = EventKind::Warning, .time = clock_.now(), .text = message});
+}
+
+}  // namespace photic

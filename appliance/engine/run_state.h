@@ -1,0 +1,86 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "appliance/engine/playlist.h"
+#include "core/clock.h"
+#include "db/records.h"
+
+namespace photic {
+
+// A showing with its place in time.
+struct TimedShowing {
+  Showing showing;
+  Instant start;
+  std::int64_t firstVblank = 0;
+};
+
+struct MarkerRequest {
+  Instant time;
+  int code = 0;
+  std::int64_t trial = 0;
+};
+
+// An EventRecord without the text, which a real-time loop could not make without allocating.
+struct LoopEvent {
+  EventKind kind = EventKind::Marker;
+  Instant time;
+  Duration duration{};
+  std::int64_t trial = 0;
+  int code = 0;
+};
+
+// All that the threads of a run share. No access to it waits or allocates.
+struct RunState {
+  RunState(const Plan& compiled, Clock& time) : plan(compiled), clock(time), playlist(compiled) {}
+
+  const Plan& plan;
+  Clock& clock;
+  Playlist playlist;
+
+  std::atomic<bool> stopping = false;  // the light must go off now
+  std::atomic<bool> over = false;      // every loop must end
+
+  // From the thread that paces the run to the output loops.
+  SpscQueue<MarkerRequest> markerRequests{256};
+  std::unique_ptr<Bell> markerBell = clock.makeBell();
+  SpscQueue<TimedShowing> ledShowings{256};
+  const bool drivesLeds = plan.usesLeds();
+
+  // To the supervisor, which never waits for the disk either; these hold many seconds.
+  SpscQueue<FrameRecord> frames{16384};
+  SpscQueue<TimedShowing> trials{16384};
+  SpscQueue<LoopEvent> markerEvents{16384};
+  SpscQueue<LoopEvent> ledEvents{16384};
+  std::atomic<std::int64_t> overflows = 0;
+
+  std::atomic<Instant> stimuliEnded = Instant::max();
+  std::atomic<std::int64_t> framesMissed = 0;
+  std::atomic<std::int64_t> ticksShown = 0;
+  std::atomic<int> sequenceShown = Slot::kBlank;
+  std::atomic<std::int64_t> tickShown = 0;
+
+  template <typename T>
+  void post(SpscQueue<T>& queue, const T& item) {
+    if (!queue.push(item)) ++overflows;
+  }
+
+  // Gives the LED loop a showing before it begins.
+  void cueLeds(const TimedShowing& timed) {
+    if (drivesLeds && timed.showing.sequence != Slot::kBlank) post(ledShowings, timed);
+  }
+
+  // Stores a trial and sends its marker, timed from `shown`.
+  void begin(const TimedShowing& timed, Instant shown) {
+    const Showing& showing = timed.showing;
+    if (showing.sequence == Slot::kBlank) return;
+    post(trials, timed);
+    const int code = plan.sequences[static_cast<std::size_t>(showing.sequence)].code;
+    if (!plan.sendsMarkers || code == 0) return;
+    post(markerRequests, {shown + plan.markerDelay, code, showing.trial});
+    markerBell->ring();
+  }
+};
+
+}  // namespace photic

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "drivers/goggles/goggles.h"
+
+namespace photic {
+
+// While it lives, every catchable signal that would end or suspend the process calls `onStop` instead,
+// on a thread of its own. One may exist at a time.
+class StopSignals {
+ public:
+  explicit StopSignals(std::function<void()> onStop);
+  ~StopSignals();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// While it lives, a crash switches the goggles off before the process dies. One may exist at a time.
+class DarkOnCrash {
+ public:
+  explicit DarkOnCrash(Goggles& goggles);
+  ~DarkOnCrash();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace photic
