@@ -1,0 +1,97 @@
+import type { Experiment } from "../model/experiment";
+import { normalise } from "../model/normalise";
+import { get, post } from "./client";
+
+export interface Template {
+  template: string;
+  name: string;
+  description: string;
+}
+
+export interface Saved {
+  id: number;
+  name: string;
+  revision: number;
+  updated_at: string;
+}
+
+export interface Target {
+  label: string;
+  sequence: number;
+  stimulus: number;
+  requested_hz: number;
+  achieved_hz: number;
+  requested_phase_deg: number;
+  phase_deg: number;
+  row?: number | null;
+  onset_s: number;
+  start_frame?: number | null;
+}
+
+export interface PlannedSequence {
+  frames: number | null;
+  duration_s: number;
+  stimuli: { color: string; onset_s: number; duration_s: number }[];
+}
+
+export interface Plan {
+  duration_s: number;
+  trials: number;
+  display: { mode: string; width: number; height: number; refresh_hz: number } | null;
+  sensor: { x: number; y: number; size: number } | null;
+  targets: Target[];
+  sequences: PlannedSequence[];
+  warnings: string[];
+  flicker_risks: string[];
+}
+
+export interface Outcome {
+  ok: boolean;
+  error: string | null;
+  warnings?: string[];
+}
+
+export interface Check extends Outcome {
+  plan?: Plan;
+  needs_acknowledgement?: boolean;
+}
+
+export interface ConvertedFile extends Outcome {
+  format?: "json" | "xml";
+  experiment?: unknown;
+  missing_images?: string[];
+}
+
+export interface ConvertedTable extends Outcome {
+  kind?: "targets" | "trials";
+  separator?: string;
+  decimal?: string;
+  columns?: string[];
+  rows?: string[][];
+  row_count?: number;
+  experiment?: unknown;
+}
+
+export interface WrittenXml extends Outcome {
+  xml?: string;
+  images?: Record<string, string>;
+}
+
+/** The calibration is run from Set up, which keeps its result. */
+export async function listTemplates(): Promise<Template[]> {
+  const { templates } = await get<{ templates: Template[] }>("/templates");
+  return templates.filter(({ template }) => template !== "calibration");
+}
+
+export const listSaved = async () => (await get<{ experiments: Saved[] }>("/experiments")).experiments;
+export const getSaved = (id: number) => get<Saved & { experiment: unknown }>(`/experiments/${id}`);
+export const getTemplate = async (name: string) =>
+  normalise(await get(`/templates/${encodeURIComponent(name)}`), name);
+export const saveNew = (experiment: Experiment) => post<Saved>("/experiments", { experiment });
+export const check = (experiment: unknown, signal: AbortSignal) =>
+  post<Check>("/check", { experiment }, signal);
+
+/** The plan repeats its flicker risks among its warnings; the pages show them apart. */
+export function otherWarnings(plan: Plan): string[] {
+  return plan.warnings.filter((warning) => !plan.flicker_risks.includes(warning));
+}

@@ -1,0 +1,43 @@
+import { get } from "./client";
+import type { Channel } from "./sessions";
+
+export type Profile = Record<string, unknown>;
+
+export interface RigSummary {
+  name: string;
+  simulated: boolean;
+  display: {
+    driver: string;
+    mode: string;
+    width: number;
+    height: number;
+    width_mm: number;
+    distance_mm: number;
+  };
+  marker: { driver: string; lines: number[] };
+  goggles: { driver: string; four_levels: boolean; leds: number };
+  amplifier: { driver: string; port: string; rate_hz: number; channels: Channel[]; impedance: boolean };
+}
+
+export interface Rig {
+  profile: Profile;
+  path: string;
+  overrides: string[];
+  error: string | null;
+  summary: RigSummary | null;
+}
+
+export interface Doctor {
+  ok: boolean;
+  checks: { name: string; status: "ok" | "warning" | "failed"; message: string; advice: string }[];
+  displays: { device: string; connector: string; monitor: string; modes: string[] }[];
+  gpio_chips: { path: string; label: string; lines: number }[];
+  serial_ports: { path: string; description: string }[];
+}
+
+export interface StoredCalibration {
+  calibration: { monitor: string; mode: string; lag_ms: number; rise_ms: number; session: number } | null;
+  current: boolean;
+}
+
+export const getRig = () => get<Rig>("/rig");

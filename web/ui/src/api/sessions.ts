@@ -1,0 +1,178 @@
+/** "scratch" holds the electrode check or an output's test. */
+export type SessionId = number | string;
+export type SessionState = "running" | "completed" | "stopped" | "failed" | "interrupted" | "imported";
+export type Verdict = "verified" | "unverified" | "failed";
+
+export interface Channel {
+  name: string;
+  role: "eeg" | "loopback" | "marker" | "auxiliary";
+  unit: string;
+}
+
+export interface Session {
+  session: number;
+  state: SessionState;
+  message: string;
+  participant: string;
+  experiment: string;
+  started_at: string;
+  simulated: boolean;
+  duration_s: number;
+  samples: { recorded: number; lost: number; rate_hz: number };
+}
+
+export interface SessionDetail extends Session {
+  length: number;
+  channels: Channel[];
+  amplifier: string;
+  version: string;
+  seed: string;
+  has_experiment: boolean;
+}
+
+export interface Traces {
+  first: number;
+  step: number;
+  columns: number;
+  next: number;
+  length: number;
+  running: boolean;
+  filtered: boolean;
+  channels: { channel: number; offset: number; scale: number; data: string }[];
+}
+
+export interface Trial {
+  number: number;
+  name: string;
+  code: number;
+  rest: boolean;
+  repeat_of: number | null;
+  sample: number;
+  duration_samples: number;
+  verdict: Verdict | null;
+  reason: string;
+}
+
+export interface SessionEvent {
+  index: number;
+  kind: string;
+  sample: number;
+  code: number;
+  text: string;
+}
+
+export interface Gap {
+  sample: number;
+  count: number;
+  cause: string;
+}
+
+export interface Feed {
+  cursor: string;
+  more: boolean;
+  state: SessionState;
+  verdicts: Record<Verdict, number>;
+  trials: Trial[];
+  events: SessionEvent[];
+  gaps: Gap[];
+}
+
+export interface ChannelSpectrum {
+  channel: number;
+  name: string;
+  amplitude: number[];
+}
+
+export interface Spectrum {
+  step_hz: number;
+  seconds: number;
+  channels: ChannelSpectrum[];
+}
+
+export interface ElectrodeQuality {
+  channel: number;
+  name: string;
+  status: "good" | "flat" | "railed" | "mains" | "noisy" | "no_data";
+  advice: string;
+  rms_uv: number;
+  mains_uv: number;
+  range_percent: number;
+}
+
+interface Condition {
+  name: string;
+  trials: number;
+  left_out: number;
+}
+
+export interface Ssvep {
+  conditions: (Condition & {
+    seconds: number;
+    step_hz: number;
+    frequencies_hz: number[];
+    channels: ChannelSpectrum[];
+  })[];
+}
+
+export interface Erp {
+  start_s: number;
+  step_s: number;
+  conditions: (Condition & { channels: { mean: number[]; sem: number[] }[] })[];
+}
+
+/** In a report, whatever was not measured is null or absent. */
+type Measured<T> = { [Key in keyof T]?: T[Key] | null };
+
+export interface Histogram {
+  start: number;
+  width: number;
+  counts: number[];
+}
+
+export type Stats = Measured<{
+  count: number;
+  mean: number;
+  sd: number;
+  min: number;
+  max: number;
+  histogram: Histogram;
+}>;
+
+export type ReportTrial = Measured<{
+  number: number;
+  name: string;
+  code: number;
+  verdict: Verdict;
+  reason: string;
+  onset_s: number;
+  onset_source: string;
+  repeat_of: number;
+  lag_ms: number;
+  frequency_hz: number;
+  phase_deg: number;
+  reaction_time_s: number;
+}>;
+
+export type Report = Measured<{
+  samples: Session["samples"];
+  frames: Measured<{ shown: number; missed: number; intervals_ms: Stats }>;
+  verdicts: Record<Verdict, number>;
+  clock: Measured<{ evidence: string; uncertainty_ms: number; true_rate_hz: number; ppm: number }>;
+  markers: Measured<{ sent: number; seen: number; conflicts: number }>;
+  light: Measured<{ display_lag_ms: Stats; marker_to_light_ms: Stats; rise_ms: number; inverted: boolean }>;
+  loopback_spectrum: Measured<{ step_hz: number; amplitude: number[]; peak_hz: number }>;
+  targets: Measured<{
+    label: string;
+    requested_hz: number;
+    achieved_hz: number;
+    measured_hz: number;
+    requested_phase_deg: number;
+    phase_deg: number;
+    measured_phase_deg: number;
+    distortion_percent: number;
+    trials: number;
+  }>[];
+  trials: ReportTrial[];
+  warnings: string[];
+  methods: string;
+}>;

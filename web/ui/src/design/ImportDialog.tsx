@@ -1,0 +1,153 @@
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
+import { post } from "../api/client";
+import type { ConvertedFile, ConvertedTable } from "../api/experiments";
+import type { Experiment } from "../model/experiment";
+import { bytes, counted } from "../model/format";
+import { normalise } from "../model/normalise";
+import { resolve } from "../model/sequences";
+import { FileButton } from "../widgets/Button";
+import { Dialog } from "../widgets/Dialog";
+import { toBase64 } from "../widgets/files";
+import { Table } from "../widgets/layout";
+import { Await, Callout, Callouts } from "../widgets/states";
+import { useLoad } from "../widgets/useLoad";
+import { createAndOpen } from "./editor";
+import { IMAGE_FILES, readImage } from "./images";
+import { Thumbnail } from "./Shape";
+
+const MOST_BYTES = 64 << 20;
+const SEPARATORS: Record<string, string> = { ",": "commas", ";": "semicolons", "\t": "tabs" };
+
+export const EXPERIMENT_FILES = `.json,.xml,.csv,.tsv,.txt,${IMAGE_FILES}`;
+const isImage = (file: File) => /\.(png|jpe?g|bmp)$/i.test(file.name);
+const isTable = (file: File) => /\.(csv|tsv|txt)$/i.test(file.name);
+const lastPart = (path: string) => path.split(/[\\/]/).at(-1)?.toLowerCase();
+
+type Converted = ConvertedFile & ConvertedTable;
+
+/** A picture that was chosen along with the file fills the missing one of its name, whatever its folder. */
+async function convert(file: File, beside: File[], supplied: Record<string, File>): Promise<Converted> {
+  if (file.size > MOST_BYTES) {
+    throw new Error(`It has ${bytes(file.size)}. The limit is 8 MB, or 64 MB with the images in it.`);
+  }
+  const body = { name: file.name, data: await toBase64(file) };
+  if (isTable(file)) return post("/convert/table", body);
+  const bare = await post<Converted>("/convert/experiment", body);
+  const images: [string, string][] = [];
+  for (const name of bare.missing_images ?? []) {
+    const picture = Object.hasOwn(supplied, name)
+      ? supplied[name]
+      : beside.find((each) => lastPart(each.name) === lastPart(name));
+    if (picture) images.push([name, (await readImage(picture)).data]);
+  }
+  return images.length ? post("/convert/experiment", { ...body, images: Object.fromEntries(images) }) : bare;
+}
+
+function TablePreview({ table }: { table: ConvertedTable }) {
+  if (!table.columns) return null;
+  return (
+    <>
+      <p class="muted">
+        {counted(table.row_count ?? 0, "row")}
+        {table.kind && ` of ${table.kind}`}, read with{" "}
+        {SEPARATORS[table.separator ?? ""] ?? `“${table.separator}”`} between the columns and a decimal{" "}
+        {table.decimal === "," ? "comma" : "point"}.
+      </p>
+      <div class="table-preview" tabIndex={0} role="region" aria-label="The table as it was read">
+        <Table headings={table.columns.map((column) => `${column} `)}>
+          {table.rows?.map((row, index) => (
+            <tr key={index}>
+              {row.map((cell, column) => (
+                <td key={column}>{cell}</td>
+              ))}
+            </tr>
+          ))}
+        </Table>
+      </div>
+    </>
+  );
+}
+
+function Summary({ experiment, children }: { experiment: Experiment; children: ComponentChildren }) {
+  const firstTrial = Math.max(
+    0,
+    experiment.sequences.findIndex((sequence) => !sequence.rest),
+  );
+  const { stimuli } = resolve(experiment, firstTrial);
+  const frequencies = stimuli.flatMap(({ flicker }) => flicker?.frequency ?? []);
+  return (
+    <div class="halves">
+      <Thumbnail stimuli={stimuli} experiment={experiment} />
+      <div class="stack tight">
+        <h3>{experiment.name}</h3>
+        <p class="muted">
+          {counted(experiment.sequences.length, "sequence")} in {counted(experiment.blocks.length, "block")}.
+          {frequencies.length > 0 &&
+            ` Flicker at ${frequencies.slice(0, 12).join(", ")}${frequencies.length > 12 ? " …" : ""} Hz.`}
+        </p>
+        {children}
+      </div>
+    </div>
+  );
+}
+
+export function ImportDialog({ files, onClose }: { files: File[]; onClose: () => void }) {
+  const file = files.find((each) => !isImage(each));
+  const [supplied, setSupplied] = useState<Record<string, File>>({});
+  const converted = useLoad(async () => {
+    if (!file) throw new Error("Choose a JSON, XML or CSV file, along with any pictures that it names.");
+    const result = await convert(file, files.filter(isImage), supplied);
+    return {
+      result,
+      experiment: result.ok ? normalise(result.experiment, file.name.replace(/\.\w+$/, "")) : undefined,
+    };
+  }, [supplied]);
+  const ready = converted.pending || converted.problem ? undefined : converted.value?.experiment;
+  const supply = (name: string) => async (picture: File) => {
+    await readImage(picture);
+    setSupplied((last) => ({ ...last, [name]: picture }));
+  };
+  return (
+    <Dialog
+      wide
+      title={`Import ${file?.name ?? ""}`}
+      action="Open in the designer"
+      disabled={!ready}
+      onSubmit={() => ready && createAndOpen(ready)}
+      onClose={onClose}
+    >
+      <Await loaded={converted} what="the file">
+        {({ result, experiment }) => (
+          <>
+            {result.missing_images?.map((name) => (
+              <Callout
+                key={name}
+                tone="warning"
+                actions={
+                  <FileButton
+                    icon="upload"
+                    label={`Supply ${name}`}
+                    accept={IMAGE_FILES}
+                    onFiles={supply(name)}
+                  >
+                    Choose…
+                  </FileButton>
+                }
+              >
+                The picture <strong>{name}</strong> is missing.
+              </Callout>
+            ))}
+            {result.error && !result.missing_images?.length && <Callout tone="error">{result.error}</Callout>}
+            <TablePreview table={result} />
+            {experiment && (
+              <Summary experiment={experiment}>
+                <Callouts tone="warning" texts={result.warnings} />
+              </Summary>
+            )}
+          </>
+        )}
+      </Await>
+    </Dialog>
+  );
+}

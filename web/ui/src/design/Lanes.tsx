@@ -1,0 +1,117 @@
+import { clamp, range, rounded } from "../model/edit";
+import type { Stimulus } from "../model/experiment";
+import { fixed, trimmed } from "../model/format";
+import { titleOf } from "../model/stimuli";
+import { drag } from "../widgets/drag";
+import { Icon } from "../widgets/Icon";
+import { Pager, usePage } from "../widgets/Paged";
+import type { Editor } from "./editor";
+import type { Compiled } from "./useCompiled";
+
+type Grip = "start" | "whole" | "end";
+
+/** Drags by round steps, about a hundred of them across the sequence. */
+function dragTiming(editor: Editor, event: PointerEvent, index: number, stimulus: Stimulus, grip: Grip) {
+  event.stopPropagation();
+  editor.choose([index]);
+  const total = editor.sequence.duration;
+  const track = (event.currentTarget as Element).closest(".track")?.clientWidth ?? 1;
+  const step = 10 ** Math.round(Math.log10(total / 100));
+  const from = stimulus.onset ?? 0;
+  const to = stimulus.duration === undefined ? total : from + stimulus.duration;
+  drag(event, ({ x }) => {
+    const by = Math.round((x / track) * (total / step)) * step;
+    const onset =
+      grip === "end"
+        ? from
+        : clamp(from + by, 0, grip === "start" ? to - step : Math.max(0, total - (to - from)));
+    const end =
+      grip === "start" ? to : grip === "end" ? clamp(to + by, from + step, total) : onset + to - from;
+    editor.changeChosen(
+      () => ({
+        onset: rounded(onset, 6) || undefined,
+        duration: end >= total ? undefined : rounded(end - onset, 6),
+      }),
+      event,
+    );
+  });
+}
+
+function Lane({
+  editor,
+  compiled,
+  index,
+  stimulus,
+}: {
+  editor: Editor;
+  compiled: Compiled;
+  index: number;
+  stimulus: Stimulus;
+}) {
+  const total = editor.sequence.duration;
+  const onset = Math.min(stimulus.onset ?? 0, total);
+  const seconds = Math.min(stimulus.duration ?? total, total - onset);
+  const target = stimulus.flicker && compiled.targetOf(index);
+  const [message] = compiled.messagesOf(index);
+  const chosen = editor.chosen.includes(index);
+  const grip = (which: Grip) => (event: PointerEvent) => dragTiming(editor, event, index, stimulus, which);
+  return (
+    <li class={`lane ${chosen ? "chosen" : ""}`}>
+      <button
+        type="button"
+        aria-pressed={chosen}
+        onClick={(event) =>
+          event.shiftKey || event.ctrlKey || event.metaKey ? editor.toggle(index) : editor.choose([index])
+        }
+      >
+        <Icon name={stimulus.type} />
+        <span>{titleOf(stimulus)}</span>
+      </button>
+      <div class="track">
+        <div
+          class={`span ${stimulus.flicker ? "flickers" : ""}`}
+          style={{ left: `${(100 * onset) / total}%`, width: `${(100 * seconds) / total}%` }}
+          title={`From ${trimmed(onset)} s, for ${trimmed(seconds)} s`}
+          onPointerDown={grip("whole")}
+        >
+          <i onPointerDown={grip("start")} />
+          <i onPointerDown={grip("end")} />
+        </div>
+      </div>
+      <span class={`achieved ${message?.level ?? ""} ${compiled.stale ? "stale" : ""}`} title={message?.text}>
+        {message && <Icon name={message.level} />}
+        {target
+          ? `${fixed(target.achieved_hz, 3, "Hz")} · ${fixed(target.phase_deg, 1, "°")}`
+          : stimulus.flicker
+            ? "–"
+            : "steady"}
+      </span>
+    </li>
+  );
+}
+
+/** When each stimulus of the sequence is on, and what the rig makes of its flicker. */
+export function Lanes({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
+  const { stimuli, duration } = editor.sequence;
+  const [page, pager] = usePage(stimuli, 50);
+  if (stimuli.length === 0) return <p class="loading">This sequence has no stimuli yet.</p>;
+  return (
+    <>
+      <ul class="lanes" aria-label="Stimuli" data-shortcuts>
+        <li class="lane ruler" aria-hidden="true">
+          <span />
+          <div>
+            {range(5).map((tick) => (
+              <span key={tick}>{trimmed((duration * tick) / 4)} s</span>
+            ))}
+          </div>
+          <span class="achieved">On this rig</span>
+        </li>
+        {page.map((stimulus, at) => (
+          <Lane key={at} editor={editor} compiled={compiled} index={pager.first + at} stimulus={stimulus} />
+        ))}
+      </ul>
+      <Pager {...pager} />
+    </>
+  );
+}

@@ -1,0 +1,168 @@
+import { batch, computed, signal } from "@preact/signals";
+import { getSaved, saveNew } from "../api/experiments";
+import { clamp, freeName, range } from "../model/edit";
+import { type Experiment, screenOf, type Sequence, type Stimulus } from "../model/experiment";
+import { type History, record, redo, startHistory, undo } from "../model/history";
+import { normalise } from "../model/normalise";
+import { patchSequence, resolve } from "../model/sequences";
+import { addStimuli, changeStimuli, removeStimuli } from "../model/stimuli";
+import { go } from "../shell/router";
+import { Saver } from "./saving";
+
+export type Subject = "stimulus" | "sequence" | "experiment";
+
+/** One open experiment: its history, and what is chosen in it. */
+export class Editor {
+  readonly history = signal<History<Experiment>>(startHistory(normalise({})));
+  private readonly wantedIndex = signal(0);
+  private readonly wantedStimuli = signal<number[]>([]);
+  /** What the property panel shows. */
+  readonly subject = signal<Subject>("sequence");
+
+  private readonly resolved = computed(() => resolve(this.experiment, this.index));
+
+  constructor(
+    readonly id: number,
+    experiment: Experiment,
+    readonly saver: Saver,
+  ) {
+    this.history.value = startHistory(experiment);
+  }
+
+  get experiment() {
+    return this.history.value.present;
+  }
+
+  get screen() {
+    return screenOf(this.experiment);
+  }
+
+  /** The place of the sequence that is on the canvas. */
+  get index() {
+    return clamp(this.wantedIndex.value, 0, this.experiment.sequences.length - 1);
+  }
+
+  get sequence() {
+    return this.resolved.value;
+  }
+
+  /** A clone's stimuli are edited in its source, so that nobody changes many sequences unawares. */
+  get locked() {
+    return this.sequence.owner !== this.index;
+  }
+
+  /** The places of the chosen stimuli. */
+  get chosen() {
+    return this.wantedStimuli.value.filter((index) => index < this.sequence.stimuli.length);
+  }
+
+  get chosenStimuli() {
+    return this.chosen.flatMap((index) => this.sequence.stimuli[index] ?? []);
+  }
+
+  show(index: number, chosen: number[] = []): void {
+    batch(() => {
+      this.wantedIndex.value = index;
+      this.choose(chosen);
+    });
+  }
+
+  choose(chosen: number[]): void {
+    this.wantedStimuli.value = [...chosen].sort((a, b) => a - b);
+    this.subject.value = chosen.length > 0 ? "stimulus" : "sequence";
+  }
+
+  toggle(index: number): void {
+    this.choose(
+      this.chosen.includes(index) ? this.chosen.filter((at) => at !== index) : [...this.chosen, index],
+    );
+  }
+
+  edit(change: (experiment: Experiment) => Experiment, gesture?: unknown): void {
+    this.travel(record(this.history.value, change(this.experiment), gesture));
+  }
+
+  undo = () => this.travel(undo(this.history.value));
+  redo = () => this.travel(redo(this.history.value));
+
+  patchSequence(changes: Partial<Sequence>, gesture?: unknown): void {
+    this.edit((experiment) => patchSequence(experiment, this.index, changes), gesture);
+  }
+
+  changeChosen(change: (stimulus: Stimulus, index: number) => Partial<Stimulus>, gesture?: unknown): void {
+    if (this.locked || this.chosen.length === 0) return;
+    this.edit((experiment) => changeStimuli(experiment, this.index, this.chosen, change), gesture);
+  }
+
+  add(stimuli: Stimulus[], gesture?: unknown): void {
+    if (this.locked || stimuli.length === 0) return;
+    const first = this.sequence.stimuli.length;
+    this.edit((experiment) => addStimuli(experiment, this.index, stimuli), gesture);
+    this.choose(range(stimuli.length).map((index) => first + index));
+  }
+
+  removeChosen(): void {
+    if (this.locked || this.chosen.length === 0) return;
+    this.edit((experiment) => removeStimuli(experiment, this.index, this.chosen));
+    this.choose([]);
+  }
+
+  /** After a conflict. Undo brings this browser's version back. */
+  async takeTheirs(): Promise<void> {
+    const stored = await getSaved(this.id);
+    this.history.value = record(this.history.value, normalise(stored.experiment));
+    this.saver.reset(stored.revision);
+  }
+
+  async saveAsNew(): Promise<void> {
+    const { name } = this.experiment;
+    await createAndOpen({ ...this.experiment, name: freeName(name, [name]) });
+    this.saver.reset(0);
+    editors.delete(this.id);
+  }
+
+  private travel(history: History<Experiment>): void {
+    if (history.present === this.experiment) return;
+    this.history.value = history;
+    this.saver.changed(history.present);
+  }
+}
+
+// They outlive their page, so that saving goes on and undo still works on coming back.
+const editors = new Map<number, Editor>();
+
+export async function openEditor(id: number): Promise<Editor> {
+  const open = editors.get(id);
+  if (open && open.saver.state.value !== "saved") return open;
+  const stored = await getSaved(id);
+  if (open?.saver.revision === stored.revision) return open;
+  const saver = new Saver(id, stored.revision);
+  const editor = new Editor(id, saver.recover(stored.experiment) ?? normalise(stored.experiment), saver);
+  editors.set(id, editor);
+  return editor;
+}
+
+export function forgetEditor(id: number): void {
+  (editors.get(id)?.saver ?? new Saver(id, 0)).reset(0);
+  editors.delete(id);
+}
+
+export async function createAndOpen(experiment: Experiment): Promise<void> {
+  const { id } = await saveNew(experiment);
+  forgetEditor(id); // the id of a deleted experiment may come again
+  go("design", id);
+}
+
+export async function saveEverything(): Promise<void> {
+  await Promise.all([...editors.values()].map((editor) => editor.saver.flush()));
+}
+
+export function hasUnsavedEdits(id: number): boolean {
+  return (editors.get(id)?.saver.state.value ?? "saved") !== "saved";
+}
+
+const keepDrafts = () => [...editors.values()].map((editor) => editor.saver.keepDraft()).every(Boolean);
+addEventListener("pagehide", keepDrafts);
+addEventListener("beforeunload", (event) => {
+  if (!keepDrafts()) event.preventDefault();
+});

@@ -1,0 +1,62 @@
+import { useMemo } from "preact/hooks";
+import { type Check, check, otherWarnings, type Plan, type Target } from "../api/experiments";
+import type { Experiment } from "../model/experiment";
+import { type Message, type Place, readMessage } from "../model/messages";
+import { resolve } from "../model/sequences";
+import { titleOf } from "../model/stimuli";
+import { useLoad } from "../widgets/useLoad";
+import type { Editor } from "./editor";
+
+/** What the compiler made of the experiment, arranged for the sequence on the canvas. */
+export interface Compiled {
+  plan?: Plan;
+  messages: Message[];
+  /** It describes the experiment as it was before the last edit. */
+  stale: boolean;
+  targetOf: (stimulus: number) => Target | undefined;
+  messagesOf: (stimulus: number) => Message[];
+}
+
+export function messagesOf(result: Check, experiment: Experiment): Message[] {
+  const nameOf = (place: Place) => {
+    const sequence = resolve(experiment, place.sequence);
+    const stimulus = place.stimulus === undefined ? undefined : sequence.stimuli[place.stimulus];
+    return stimulus ? `“${titleOf(stimulus)}” in “${sequence.name}”` : `“${sequence.name}”`;
+  };
+  if (!result.plan) return [readMessage("error", result.error ?? "", nameOf)];
+  return otherWarnings(result.plan).map((warning) => readMessage("warning", warning, nameOf));
+}
+
+export function useCompiled(editor: Editor): Compiled {
+  const { experiment, index } = editor;
+  const { value, problem, pending } = useLoad(
+    async (signal) => {
+      const result = await check(experiment, signal);
+      return { plan: result.plan, messages: messagesOf(result, experiment) };
+    },
+    [experiment, editor.saver.state.value === "failed"],
+    { delayMs: 200 },
+  );
+  return useMemo(() => {
+    const unchecked: Message = {
+      level: "warning",
+      text: `The experiment could not be checked. ${problem}`,
+      places: [],
+    };
+    const { plan, messages } =
+      value && !problem ? value : { plan: undefined, messages: problem ? [unchecked] : [] };
+    const { owner } = editor.sequence;
+    const here = (place: Place) => place.sequence === index || place.sequence === owner;
+    const targets = new Map(
+      plan?.targets.filter((target) => target.sequence === index).map((target) => [target.stimulus, target]),
+    );
+    return {
+      plan,
+      messages,
+      stale: pending,
+      targetOf: (stimulus) => targets.get(stimulus),
+      messagesOf: (stimulus) =>
+        messages.filter(({ places }) => places.some((place) => here(place) && place.stimulus === stimulus)),
+    };
+  }, [value, problem, pending, index]);
+}

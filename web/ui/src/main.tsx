@@ -1,0 +1,9 @@
+import { render } from "preact";
+import { watchStatus } from "./api/status";
+import { App } from "./shell/App";
+import { rejoinJobs } from "./shell/transfers";
+import "./styles/app.css";
+
+render(<App />, document.getElementById("app") ?? document.body);
+void watchStatus();
+void rejoinJobs();

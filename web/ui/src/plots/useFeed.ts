@@ -1,0 +1,52 @@
+import { useRef } from "preact/hooks";
+import { get } from "../api/client";
+import type { Feed, Gap, SessionEvent, SessionId, Trial, Verdict } from "../api/sessions";
+import { useLoad } from "../widgets/useLoad";
+
+/** All that has happened in a session so far. */
+export interface Story {
+  trials: Trial[];
+  events: SessionEvent[];
+  gaps: Gap[];
+  verdicts: Record<Verdict, number>;
+}
+
+const NO_STORY: Story = {
+  trials: [],
+  events: [],
+  gaps: [],
+  verdicts: { verified: 0, unverified: 0, failed: 0 },
+};
+
+function merged<T>(old: T[], fresh: T[], key: (item: T) => number): T[] {
+  if (fresh.length === 0) return old;
+  return [...new Map([...old, ...fresh].map((item) => [key(item), item])).values()];
+}
+
+function extended(story: Story, feed: Feed): Story {
+  return {
+    trials: merged(story.trials, feed.trials, (trial) => trial.number),
+    // The Status trace and the trials already show the markers.
+    events: merged(
+      story.events,
+      feed.events.filter(({ kind }) => kind !== "marker"),
+      (event) => event.index,
+    ),
+    gaps: merged(story.gaps, feed.gaps, (gap) => gap.sample),
+    verdicts: feed.verdicts,
+  };
+}
+
+/** Follows a session while it is `live`, and reads once more when it ends, for the final verdicts. */
+export function useFeed(session: SessionId, live: boolean): Story {
+  const read = useRef({ story: NO_STORY, cursor: "" });
+  const catchUp = async (signal: AbortSignal) => {
+    for (let more = true; more;) {
+      const feed = await get<Feed>(`/sessions/${session}/feed`, { cursor: read.current.cursor }, signal);
+      read.current = { story: extended(read.current.story, feed), cursor: feed.cursor };
+      more = feed.more;
+    }
+    return read.current.story;
+  };
+  return useLoad(catchUp, [session], { everyMs: live ? 500 : undefined }).value ?? NO_STORY;
+}

@@ -1,0 +1,126 @@
+import { signal } from "@preact/signals";
+import { get } from "../api/client";
+import type { Session } from "../api/sessions";
+import { activeRunId } from "../api/status";
+import { clock, counted, dateTime } from "../model/format";
+import { StateMark } from "../run/marks";
+import { link } from "../shell/router";
+import { arrivals } from "../shell/transfers";
+import { Button } from "../widgets/Button";
+import { PageHead, Table } from "../widgets/layout";
+import { Pager } from "../widgets/Paged";
+import { Await, Badge, Empty, SimulatedMark } from "../widgets/states";
+import { useLoad } from "../widgets/useLoad";
+import { ExportButton } from "./ExportDialog";
+import { ImportRecording } from "./ImportRecording";
+
+const PAGE = 50;
+const EVERYTHING = { participant: "", experiment: "", from: "", to: "", offset: 0 };
+// It outlives the page, so that coming back from a session finds the list as it was.
+const search = signal(EVERYTHING);
+
+function SearchField({
+  label,
+  name,
+  type,
+}: {
+  label: string;
+  name: "participant" | "experiment" | "from" | "to";
+  type: "search" | "date";
+}) {
+  return (
+    <label class="field">
+      <span>{label}</span>
+      <input
+        type={type}
+        value={search.value[name]}
+        onInput={(event) =>
+          (search.value = { ...search.value, [name]: event.currentTarget.value, offset: 0 })
+        }
+      />
+    </label>
+  );
+}
+
+function Row({ session }: { session: Session }) {
+  return (
+    <tr>
+      <td class="number muted">{session.session}</td>
+      <td class="main">
+        <a href={link("review", session.session)}>{session.experiment || "Recording"}</a>{" "}
+        {session.simulated && <SimulatedMark />}
+      </td>
+      <td class="wraps">{session.participant}</td>
+      <td class="muted">{dateTime(session.started_at)}</td>
+      <td class="number">{clock(session.duration_s)}</td>
+      <td>
+        <StateMark state={session.state} /> {session.samples.lost > 0 && <Badge tone="warning">Gaps</Badge>}
+      </td>
+      <td class="actions">
+        {session.state !== "running" && <ExportButton compact session={session.session} />}
+      </td>
+    </tr>
+  );
+}
+
+function Nothing() {
+  if (search.value === EVERYTHING) {
+    return (
+      <Empty icon="wave" title="No sessions yet">
+        <p>
+          <a href="#/run">Run an experiment</a>, or import a recording from another system.
+        </p>
+      </Empty>
+    );
+  }
+  return (
+    <Empty icon="search" title="No session matches">
+      <Button onClick={() => (search.value = EVERYTHING)}>Show all sessions</Button>
+    </Empty>
+  );
+}
+
+export function SessionList() {
+  const query = search.value;
+  const found = useLoad(
+    (signal) => get<{ total: number; sessions: Session[] }>("/sessions", { ...query, limit: PAGE }, signal),
+    [query, activeRunId.value, arrivals.value],
+    { delayMs: 150 },
+  );
+  return (
+    <div class="page narrow">
+      <PageHead title="Sessions" actions={<ImportRecording />}>
+        {found.value && counted(found.value.total, "session")}
+      </PageHead>
+      <section class="panel" aria-label="Sessions">
+        <div class="search form" role="search">
+          <SearchField label="Participant" name="participant" type="search" />
+          <SearchField label="Experiment" name="experiment" type="search" />
+          <SearchField label="From" name="from" type="date" />
+          <SearchField label="To" name="to" type="date" />
+        </div>
+        <Await loaded={found} what="the sessions">
+          {({ total, sessions }) =>
+            sessions.length === 0 ? (
+              <Nothing />
+            ) : (
+              <>
+                <Table headings={["No.#", "Experiment", "Participant", "Started", "Length#", "State", ""]}>
+                  {sessions.map((session) => (
+                    <Row key={session.session} session={session} />
+                  ))}
+                </Table>
+                <Pager
+                  first={query.offset}
+                  size={PAGE}
+                  total={total}
+                  onChange={(offset) => (search.value = { ...query, offset })}
+                />
+              </>
+            )
+          }
+        </Await>
+      </section>
+    </div>
+  );
+}

@@ -1,0 +1,132 @@
+import { useState } from "preact/hooks";
+import { get, remove } from "../api/client";
+import type { Report, SessionDetail } from "../api/sessions";
+import { activeRunId } from "../api/status";
+import { createAndOpen } from "../design/editor";
+import { counted, dateTime, length, trimmed } from "../model/format";
+import { normalise } from "../model/normalise";
+import { StateMark } from "../run/marks";
+import { notify } from "../shell/notices";
+import { go } from "../shell/router";
+import { Button } from "../widgets/Button";
+import { Dialog } from "../widgets/Dialog";
+import { PageHead, Tabs } from "../widgets/layout";
+import { Await, Callout, Empty, SimulatedMark } from "../widgets/states";
+import { useLoad } from "../widgets/useLoad";
+import { ErpAverages, SsvepSpectra } from "./averages";
+import { ExportButton } from "./ExportDialog";
+import { Recording } from "./Recording";
+import { Timing } from "./Timing";
+
+const TABS = [
+  ["recording", "Recording"],
+  ["timing", "Timing report"],
+  ["ssvep", "SSVEP spectra"],
+  ["erp", "ERP averages"],
+] as const;
+
+function Actions({ detail }: { detail: SessionDetail }) {
+  const { session } = detail;
+  const [asking, setAsking] = useState(false);
+  const reuse = async () => {
+    const experiment = normalise(await get(`/sessions/${session}/experiment`), detail.experiment);
+    await createAndOpen({ ...experiment, name: `${experiment.name}, from session ${session}` });
+  };
+  const destroy = async () => {
+    await remove(`/sessions/${session}`);
+    notify("good", `Session ${session} is deleted.`);
+    go("review");
+  };
+  if (detail.state === "running") return <Button onClick={() => go("run")}>Watch it</Button>;
+  return (
+    <>
+      {detail.has_experiment && (
+        <Button icon="copy" hint="Opens a copy of the experiment as it was run" onClick={reuse}>
+          Reuse the design
+        </Button>
+      )}
+      <ExportButton session={session} />
+      <Button icon="trash" label="Delete session" onClick={() => setAsking(true)} />
+      {asking && (
+        <Dialog
+          danger
+          title={`Delete session ${session}?`}
+          action="Delete for good"
+          onSubmit={destroy}
+          onClose={() => setAsking(false)}
+        >
+          <p>
+            “{detail.experiment || "Recording"}”{detail.participant && ` with ${detail.participant}`},{" "}
+            {length(detail.duration_s)} from {dateTime(detail.started_at)}. Its samples, events and report
+            will be gone, and this cannot be undone.
+          </p>
+        </Dialog>
+      )}
+    </>
+  );
+}
+
+function TimingTab({ detail }: { detail: SessionDetail }) {
+  const report = useLoad(() => get<Report>(`/sessions/${detail.session}/report`), [detail.state]);
+  return (
+    <Await loaded={report} what="the report">
+      {(loaded) => <Timing session={detail.session} report={loaded} />}
+    </Await>
+  );
+}
+
+function Session({ detail, tab, at }: { detail: SessionDetail; tab?: string; at?: string }) {
+  const current = TABS.find(([key]) => key === tab)?.[0] ?? "recording";
+  const path = (key: string) => `review/${detail.session}/${key}`;
+  const sampled = detail.channels.length > 0;
+  const facts = [
+    `Session ${detail.session}`,
+    detail.participant,
+    dateTime(detail.started_at),
+    length(detail.duration_s),
+    sampled &&
+      `${counted(detail.channels.length, "channel")} at ${trimmed(detail.samples.rate_hz)} samples/s`,
+    detail.amplifier,
+  ];
+  return (
+    <>
+      <PageHead title={detail.experiment || "Recording"} actions={<Actions detail={detail} />}>
+        <StateMark state={detail.state} />
+        {detail.simulated && <SimulatedMark />}
+        <span>{facts.filter(Boolean).join(" · ")}</span>
+      </PageHead>
+      {detail.message && (
+        <Callout
+          tone={detail.state === "failed" ? "error" : detail.state === "interrupted" ? "warning" : "info"}
+        >
+          {detail.message}
+        </Callout>
+      )}
+      <Tabs
+        label="Views"
+        current={path(current)}
+        links={TABS.map(([key, text]) => [path(key), text] as const)}
+      />
+      {current === "recording" && (
+        <Recording key={`${at} ${detail.state}`} detail={detail} atSeconds={Number(at) || 0} />
+      )}
+      {current === "timing" && <TimingTab detail={detail} />}
+      {current === "ssvep" && sampled && <SsvepSpectra detail={detail} />}
+      {current === "erp" && sampled && <ErpAverages detail={detail} />}
+      {(current === "ssvep" || current === "erp") && !sampled && (
+        <Empty icon="wave" title="This session has no samples" />
+      )}
+    </>
+  );
+}
+
+export function SessionPage({ id, tab, at }: { id: number; tab?: string; at?: string }) {
+  const detail = useLoad(() => get<SessionDetail>(`/sessions/${id}`), [id, activeRunId.value]);
+  return (
+    <div class="page">
+      <Await loaded={detail} what={`session ${id}`}>
+        {(loaded) => <Session detail={loaded} tab={tab} at={at} />}
+      </Await>
+    </div>
+  );
+}

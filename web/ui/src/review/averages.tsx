@@ -1,0 +1,197 @@
+import type { ComponentChildren } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import { get } from "../api/client";
+import type { Erp, SessionDetail, Ssvep } from "../api/sessions";
+import { counted } from "../model/format";
+import { ChannelPicker, likeliestChannel, unitOf } from "../plots/ChannelPicker";
+import { Chart, evenAxis } from "../plots/Chart";
+import { spectrumValues } from "../plots/LiveSpectrum";
+import { NumberField } from "../widgets/fields";
+import { Panel } from "../widgets/layout";
+import { Pager, usePage } from "../widgets/Paged";
+import { Await, Empty } from "../widgets/states";
+import { useLoad } from "../widgets/useLoad";
+
+const tally = ({ trials, left_out }: { trials: number; left_out: number }) =>
+  counted(trials, "trial") + (left_out ? `, ${left_out} left out` : "");
+
+function NoTrials() {
+  return (
+    <Empty icon="wave" title="No trials to average">
+      <p>Rests and failed trials are left out.</p>
+    </Empty>
+  );
+}
+
+function Settings({ note, children }: { note: string; children: ComponentChildren }) {
+  return (
+    <div class="row spread">
+      <div class="row inline-fields">{children}</div>
+      <small>{note}</small>
+    </div>
+  );
+}
+
+function ConditionSpectrum({ condition, unit }: { condition: Ssvep["conditions"][number]; unit: string }) {
+  const plotted = useMemo(() => {
+    const [channel] = condition.channels;
+    return (
+      channel?.amplitude.length && {
+        x: evenAxis(channel.amplitude.length, condition.step_hz),
+        series: [{ label: channel.name, values: spectrumValues(channel.amplitude, condition.step_hz) }],
+      }
+    );
+  }, [condition]);
+  return (
+    <Panel title={condition.name} actions={<span class="muted">{tally(condition)}</span>} flush>
+      {plotted ? (
+        <Chart
+          {...plotted}
+          label={`Spectrum of ${condition.name}`}
+          xLabel="Hz"
+          yLabel={unit}
+          height={190}
+          marks={condition.frequencies_hz}
+          fromZero
+        />
+      ) : (
+        <p class="loading">No trial is left, or they are too short.</p>
+      )}
+    </Panel>
+  );
+}
+
+export function SsvepSpectra({ detail }: { detail: SessionDetail }) {
+  const [channel, setChannel] = useState(() => likeliestChannel(detail.channels));
+  const [skip, setSkip] = useState(0);
+  const [highest, setHighest] = useState(45);
+  const query = { channels: channel, skip_s: skip, max_hz: highest };
+  const spectra = useLoad(
+    (signal) => get<Ssvep>(`/sessions/${detail.session}/ssvep`, query, signal),
+    Object.values(query),
+    { delayMs: 250 },
+  );
+  const [page, pager] = usePage(spectra.value?.conditions ?? [], 12);
+  return (
+    <>
+      <Settings note="The mean amplitude spectrum of each condition. Dashed lines mark what flickered.">
+        <ChannelPicker channels={detail.channels} value={channel} onChange={setChannel} />
+        <NumberField
+          label="Skip the first"
+          unit="s"
+          min={0}
+          max={60}
+          step={0.1}
+          value={skip}
+          onChange={setSkip}
+        />
+        <NumberField
+          label="Up to"
+          unit="Hz"
+          min={5}
+          max={1000}
+          step={5}
+          value={highest}
+          onChange={setHighest}
+        />
+      </Settings>
+      <Await loaded={spectra} what="the spectra">
+        {() =>
+          page.length === 0 ? (
+            <NoTrials />
+          ) : (
+            <div class={`charts ${spectra.pending ? "stale" : ""}`}>
+              {page.map((condition) => (
+                <ConditionSpectrum
+                  key={condition.name}
+                  condition={condition}
+                  unit={unitOf(detail.channels[channel])}
+                />
+              ))}
+            </div>
+          )
+        }
+      </Await>
+      <Pager {...pager} />
+    </>
+  );
+}
+
+function ErpChart({ erp, unit }: { erp: Erp; unit: string }) {
+  const [page, pager] = usePage(erp.conditions, 8);
+  const plotted = useMemo(() => {
+    const count = Math.max(0, ...page.map(({ channels }) => channels[0]?.mean.length ?? 0));
+    const x = evenAxis(count, erp.step_s * 1000, erp.start_s * 1000);
+    const series = page.map((condition) => ({
+      label: `${condition.name} (${tally(condition)})`,
+      values: condition.channels[0]?.mean ?? x.map(() => null),
+      spread: condition.channels[0]?.sem,
+    }));
+    return { x, series };
+  }, [erp, pager.first]);
+  return (
+    <div class="panel">
+      {plotted.x.length > 0 ? (
+        <Chart
+          {...plotted}
+          label="ERP averages"
+          xLabel="ms from the onset"
+          yLabel={unit}
+          height={400}
+          marks={[0]}
+          legend
+        />
+      ) : (
+        <NoTrials />
+      )}
+      <Pager {...pager} />
+    </div>
+  );
+}
+
+export function ErpAverages({ detail }: { detail: SessionDetail }) {
+  const [channel, setChannel] = useState(() => likeliestChannel(detail.channels, ["pz", "cz", "poz", "oz"]));
+  const [startMs, setStartMs] = useState(-200);
+  const [endMs, setEndMs] = useState(800);
+  const [reject, setReject] = useState<number>();
+  const query = { channels: channel, start_s: startMs / 1000, end_s: endMs / 1000, reject_uv: reject };
+  const erp = useLoad(
+    (signal) => get<Erp>(`/sessions/${detail.session}/erp`, query, signal),
+    Object.values(query),
+    { delayMs: 250 },
+  );
+  return (
+    <>
+      <Settings note="Less the mean before the onset. Bands are one standard error.">
+        <ChannelPicker channels={detail.channels} value={channel} onChange={setChannel} />
+        <NumberField
+          label="From"
+          unit="ms"
+          min={-5000}
+          max={0}
+          step={50}
+          value={startMs}
+          onChange={setStartMs}
+        />
+        <NumberField label="To" unit="ms" min={10} max={10_000} step={50} value={endMs} onChange={setEndMs} />
+        <NumberField
+          label="Reject above"
+          unit="µV"
+          above={0}
+          step={10}
+          placeholder="off"
+          value={reject}
+          onChange={setReject}
+          onClear={() => setReject(undefined)}
+        />
+      </Settings>
+      <Await loaded={erp} what="the averages">
+        {(value) => (
+          <div class={erp.pending ? "stale" : ""}>
+            <ErpChart erp={value} unit={unitOf(detail.channels[channel])} />
+          </div>
+        )}
+      </Await>
+    </>
+  );
+}

@@ -1,0 +1,226 @@
+import { useState } from "preact/hooks";
+import { check, getSaved, getTemplate, listSaved, listTemplates, type Plan } from "../api/experiments";
+import { getRig } from "../api/rig";
+import { status } from "../api/status";
+import { hasUnsavedEdits, saveEverything } from "../design/editor";
+import { Thumbnail } from "../design/Shape";
+import { messagesOf } from "../design/useCompiled";
+import { bytes, fixed, length, whole } from "../model/format";
+import { normalise } from "../model/normalise";
+import { resolve } from "../model/sequences";
+import { reasonOf } from "../shell/notices";
+import { link } from "../shell/router";
+import { Button } from "../widgets/Button";
+import { NumberField, SelectField, TextField } from "../widgets/fields";
+import { PageHead, Panel, Readout, Table } from "../widgets/layout";
+import { Pager, usePage } from "../widgets/Paged";
+import { Await, Callout, Callouts, SimulatedMark } from "../widgets/states";
+import { useLoad } from "../widgets/useLoad";
+import { usePreference } from "../widgets/usePreference";
+import { RigFacts } from "./RigFacts";
+import { useGuardedStart } from "./RiskDialog";
+
+const RECORD_ONLY = "record";
+
+async function listChoices() {
+  const [saved, templates] = await Promise.all([saveEverything().then(listSaved), listTemplates()]);
+  return [
+    ...saved.map(({ id, name }) => [`saved/${id}`, name || "Untitled"] as const),
+    ...templates.map(({ template, name }) => [`template/${template}`, `${name} (built in)`] as const),
+    [RECORD_ONLY, "No stimuli: only record"] as const,
+  ];
+}
+
+/** What is started is the very document that was checked and shown, whoever edits the saved one meanwhile. */
+async function prepare(choice: string, signal: AbortSignal) {
+  const [kind, key = ""] = choice.split("/");
+  if (kind === RECORD_ONLY) return null;
+  const experiment =
+    kind === "saved" ? normalise((await getSaved(Number(key))).experiment) : await getTemplate(key);
+  const result = await check(experiment, signal);
+  return {
+    experiment,
+    result,
+    messages: messagesOf(result, experiment),
+    savedId: kind === "saved" ? Number(key) : undefined,
+  };
+}
+
+function Targets({ plan }: { plan: Plan }) {
+  // Clones repeat their source's targets.
+  const distinct = new Map(
+    plan.targets.map((target) => [`${target.label} ${target.achieved_hz} ${target.phase_deg}`, target]),
+  );
+  const [page, pager] = usePage([...distinct.values()], 8);
+  if (distinct.size === 0) return null;
+  return (
+    <div>
+      <Table headings={["Target", "Requested#", "Achieved#", "Phase in light#"]}>
+        {page.map((target, index) => (
+          <tr key={index}>
+            <td>{target.label}</td>
+            <td class="number">{fixed(target.requested_hz, 3, "Hz")}</td>
+            <td class="number">{fixed(target.achieved_hz, 3, "Hz")}</td>
+            <td class="number">{fixed(target.phase_deg, 1, "°")}</td>
+          </tr>
+        ))}
+      </Table>
+      <Pager {...pager} />
+    </div>
+  );
+}
+
+function Outline({
+  experiment,
+  result: { plan },
+  messages,
+  savedId,
+}: NonNullable<Awaited<ReturnType<typeof prepare>>>) {
+  const firstTrial = experiment.sequences.findIndex((sequence) => !sequence.rest);
+  return (
+    <>
+      {savedId !== undefined && hasUnsavedEdits(savedId) && (
+        <Callout tone="warning">
+          Your last edits are not saved, and are not part of this. Open the designer to see why.
+        </Callout>
+      )}
+      <div class="halves">
+        <Thumbnail stimuli={resolve(experiment, firstTrial).stimuli} experiment={experiment} />
+        <div class="stack">
+          <h3>{experiment.name}</h3>
+          {experiment.description && <p class="muted">{experiment.description}</p>}
+          {plan && (
+            <dl class="readouts plain">
+              <Readout label="Trials" value={whole(plan.trials)} />
+              <Readout label="Length" value={length(plan.duration_s)} />
+            </dl>
+          )}
+          {savedId !== undefined && <a href={link("design", savedId)}>Open in the designer</a>}
+        </div>
+      </div>
+      {messages.map(({ level, text }, index) => (
+        <Callout key={index} tone={level}>
+          {text}
+        </Callout>
+      ))}
+      <Callouts tone="warning" texts={plan?.flicker_risks} />
+      {plan && <Targets plan={plan} />}
+    </>
+  );
+}
+
+function RigPanel() {
+  const rig = useLoad(getRig, []);
+  const free = status.value?.disk.free_bytes;
+  return (
+    <Panel title="Rig" actions={rig.value?.summary?.simulated && <SimulatedMark />}>
+      <Await loaded={rig} what="the rig">
+        {({ summary, error }) =>
+          summary ? <RigFacts rig={summary} /> : <Callout tone="error">{error}</Callout>
+        }
+      </Await>
+      <div class="row spread">
+        <span class="row">
+          <a href="#/setup">Change the rig</a>·<a href="#/setup/electrodes">Check the electrodes</a>
+        </span>
+        {free !== undefined && <span class="muted">{bytes(free)} free</span>}
+      </div>
+    </Panel>
+  );
+}
+
+function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoices>>; wanted: string }) {
+  const [last, remember] = usePreference<string>("experiment", "");
+  const [picked, setPicked] = useState(wanted);
+  const choice =
+    [picked, last].find((each) => choices.some(([key]) => key === each)) ?? choices[0]?.[0] ?? RECORD_ONLY;
+  const [participant, setParticipant] = useState("");
+  const [seconds, setSeconds] = useState(60);
+  const [problem, setProblem] = useState<string>();
+  const [starting, setStarting] = useState(false);
+  const prepared = useLoad((signal) => prepare(choice, signal), [choice]);
+  const guarded = useGuardedStart();
+  const ready = !prepared.pending && !prepared.problem && prepared.value?.result.ok !== false;
+
+  const submit = async (event: Event) => {
+    event.preventDefault();
+    setStarting(true);
+    setProblem(undefined);
+    remember(choice);
+    const { experiment, result } = prepared.value ?? {};
+    const body = { participant: participant.trim(), ...(experiment ? { experiment } : { seconds }) };
+    await guarded
+      .start("/run", body, result?.needs_acknowledgement ? result.plan?.flicker_risks : undefined)
+      .catch((error) => setProblem(reasonOf(error)));
+    setStarting(false);
+  };
+  return (
+    <div class="start">
+      <div class="stack">
+        <Panel title="New session">
+          <form class="stack" onSubmit={(event) => void submit(event)}>
+            <SelectField label="Experiment" value={choice} options={choices} onChange={setPicked} />
+            {choice === RECORD_ONLY && (
+              <NumberField
+                label="Record for"
+                unit="s"
+                above={0}
+                max={86_400}
+                step={10}
+                value={seconds}
+                onChange={setSeconds}
+              />
+            )}
+            <TextField
+              label="Participant code"
+              placeholder="such as P01"
+              hint="A code, never a name: it goes into every export."
+              value={participant}
+              onChange={setParticipant}
+            />
+            <Button submit kind="primary" icon="play" disabled={!ready || starting}>
+              {starting ? "Opening the devices…" : "Start"}
+            </Button>
+            {problem && <Callout tone="error">{problem}</Callout>}
+          </form>
+        </Panel>
+        <RigPanel />
+      </div>
+      <Panel title="What will be shown" class={prepared.pending ? "stale" : ""}>
+        <Await loaded={prepared} what="the experiment">
+          {(value) =>
+            value ? (
+              <Outline {...value} />
+            ) : (
+              <p class="muted">
+                Nothing. The screen and the goggles stay dark while the amplifier is recorded.
+              </p>
+            )
+          }
+        </Await>
+      </Panel>
+      {guarded.dialog}
+    </div>
+  );
+}
+
+/** `wanted` is "saved/3" or "template/oddball". */
+export function Start({ wanted }: { wanted: string }) {
+  const choices = useLoad(listChoices, []);
+  const last = status.value?.run;
+  return (
+    <div class="page narrow">
+      <PageHead title="Run">
+        Choose an experiment, or <a href="#/design">design your own</a>
+      </PageHead>
+      {last?.state === "failed" && typeof last.session === "number" && (
+        <Callout tone="error">
+          <a href={link("review", last.session)}>Session {last.session}</a> failed. {last.message}
+        </Callout>
+      )}
+      <Await loaded={choices} what="the experiments">
+        {(list) => <Form key={wanted} choices={list} wanted={wanted} />}
+      </Await>
+    </div>
+  );
+}

@@ -1,0 +1,50 @@
+import { useEffect, useErrorBoundary } from "preact/hooks";
+import { Designer } from "../design/Designer";
+import { Library } from "../design/Library";
+import { SessionList } from "../review/SessionList";
+import { SessionPage } from "../review/SessionPage";
+import { RunPage } from "../run/RunPage";
+import { SetupPage } from "../setup/SetupPage";
+import { Button } from "../widgets/Button";
+import { Callout } from "../widgets/states";
+import { reasonOf } from "./notices";
+import { route } from "./router";
+import { PAGES, TopBar } from "./TopBar";
+import { Tray } from "./Tray";
+
+const TITLES = new Map<string, string>(PAGES);
+
+/** A page that breaks must not take the Stop button with it. */
+function Page({ page, parts }: { page: string; parts: string[] }) {
+  const [error, retry] = useErrorBoundary() as [unknown, () => void];
+  useEffect(retry, [parts.join()]);
+  if (error) {
+    return (
+      <div class="page narrow">
+        <Callout tone="error" actions={<Button onClick={() => location.reload()}>Reload</Button>}>
+          This page could not be shown: {reasonOf(error)}. A session that is running is not affected.
+        </Callout>
+      </div>
+    );
+  }
+  const id = /^\d+$/.test(parts[0] ?? "") ? Number(parts[0]) : undefined;
+  if (page === "design") return id === undefined ? <Library /> : <Designer key={id} id={id} />;
+  if (page === "review")
+    return id === undefined ? <SessionList /> : <SessionPage key={id} id={id} tab={parts[1]} at={parts[2]} />;
+  return page === "setup" ? <SetupPage tab={parts[0]} /> : <RunPage wanted={parts.join("/")} />;
+}
+
+export function App() {
+  const [wanted = "", ...parts] = route.value;
+  const page = TITLES.has(wanted) ? wanted : "run";
+  useEffect(() => void (document.title = `${TITLES.get(page)} · Photic`), [page]);
+  return (
+    <>
+      <TopBar page={page} />
+      <main>
+        <Page key={page} page={page} parts={parts} />
+      </main>
+      <Tray />
+    </>
+  );
+}

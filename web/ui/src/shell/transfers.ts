@@ -1,0 +1,105 @@
+import { signal } from "@preact/signals";
+import { get, hasCode, post, remove, upload } from "../api/client";
+import { sentence } from "../model/format";
+import { download } from "../widgets/files";
+import { reasonOf } from "./notices";
+
+export interface Job {
+  job: string;
+  kind: "export" | "import" | "backup" | "restore";
+  state: "running" | "done" | "failed" | "cancelled";
+  progress: number;
+  message: string;
+  warnings: string[];
+  sessions: number[];
+  file?: { name: string; bytes: number; url: string } | null;
+}
+
+/** An export, import, backup or restore. It goes on whatever page is shown. */
+export class Transfer {
+  /** Absent while files are being sent. */
+  readonly job = signal<Job | undefined>(undefined);
+  readonly sent = signal(0);
+  readonly problem = signal("");
+  readonly abort = new AbortController();
+
+  constructor(readonly title: string) {
+    transfers.value = [...transfers.value, this];
+  }
+
+  get running(): boolean {
+    return this.problem.value === "" && (this.job.value?.state ?? "running") === "running";
+  }
+
+  async dismiss(): Promise<void> {
+    if (this.running && this.job.value) await remove(`/jobs/${this.job.value.job}`);
+    this.abort.abort();
+    transfers.value = transfers.value.filter((each) => each !== this);
+  }
+}
+
+export const transfers = signal<Transfer[]>([]);
+/** Counts the imports and restores that have ended, so that lists know to load again. */
+export const arrivals = signal(0);
+
+const POLL_MS = 300;
+
+async function follow(transfer: Transfer, started: Job, downloads: boolean): Promise<void> {
+  let job = (transfer.job.value = started);
+  while (job.state === "running") {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    if (transfer.abort.signal.aborted) return;
+    try {
+      job = transfer.job.value = await get<Job>(`/jobs/${job.job}`);
+    } catch (error) {
+      if (hasCode(error, "unreachable")) continue;
+      transfer.problem.value = hasCode(error, "not_found")
+        ? "It was cancelled, or Photic restarted. Start it again."
+        : reasonOf(error);
+      return;
+    }
+  }
+  if (job.state !== "done") transfer.problem.value = job.message || "It was cancelled.";
+  else if (!job.file) arrivals.value++;
+  else if (downloads) download(job.file.url, job.file.name);
+}
+
+export async function startJob(title: string, path: string, body: object): Promise<void> {
+  const job = await post<Job>(path, body);
+  void follow(new Transfer(title), job, true);
+}
+
+/** Never fails: a failure is shown with the transfer. */
+export async function uploadThen(
+  title: string,
+  files: File[],
+  path: string,
+  body: (uploads: string[]) => object,
+): Promise<void> {
+  const transfer = new Transfer(title);
+  const total = files.reduce((sum, file) => sum + file.size, 0) || 1;
+  try {
+    const uploads: string[] = [];
+    let before = 0;
+    for (const file of files) {
+      uploads.push(
+        await upload(file, (sent) => (transfer.sent.value = (before + sent) / total), transfer.abort.signal),
+      );
+      before += file.size;
+    }
+    await follow(transfer, await post<Job>(path, body(uploads)), false);
+  } catch (error) {
+    transfer.problem.value = reasonOf(error);
+  }
+}
+
+/** After a reload. They may be another browser's, so their files are offered but not downloaded. */
+export async function rejoinJobs(): Promise<void> {
+  const { jobs } = await get<{ jobs: Job[] }>("/jobs").catch(() => ({ jobs: [] }));
+  for (const job of jobs)
+    if (job.state === "running") void follow(new Transfer(sentence(job.kind)), job, false);
+}
+
+addEventListener("beforeunload", (event) => {
+  if (transfers.value.some((transfer) => transfer.running && !transfer.job.value)) event.preventDefault();
+});
