@@ -19,6 +19,9 @@ add_subdirectory(drivers)
 add_subdirectory(db)
 add_subdirectory(appliance)
 add_subdirectory(tests)
+if(NOT PHOTIC_FUZZ)
+  add_subdirectory(web/ui)
+endif()
 
 # The build tree has the layout of an installation, so the programs find their data in one way.
 file(MAKE_DIRECTORY ${CMAKE_BINARY_DIR}/share/photic)
