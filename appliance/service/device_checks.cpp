@@ -1,0 +1,26 @@
+#include "appliance/service/device_checks.h"
+
+#include <nlohmann/json.hpp>
+
+#include "appliance/doctor/doctor.h"
+#include "drivers/amplifier/impedance.h"
+
+namespace photic {
+
+Json checkDevices(std::string_view command, const Rig& rig) {
+  if (command == "doctor") return examineRig(rig);
+
+  // Nobody needs to wait for a simulated board.
+  const std::unique_ptr<Clock> quick =
+      rig.amplifier.driver == AmplifierDriver::Sim ? makeVirtualClock() : nullptr;
+  Json channels = Json::array();
+  for (const ElectrodeImpedance& electrode :
+       measureImpedance(rig.amplifier, rig.sim.link, quick ? *quick : systemClock())) {
+    channels.push_back({{"channel", electrode.channel},
+                        {"name", electrode.name},
+                        {"kilohms", electrode.ohms ? Json(*electrode.ohms / 1000) : Json()}});
+  }
+  return {{"channels", channels}};
+}
+
+}  // namespace photic

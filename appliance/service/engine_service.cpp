@@ -1,0 +1,195 @@
+#include "appliance/service/engine_service.h"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "appliance/experiment/reader.h"
+#include "appliance/service/credentials.h"
+#include "appliance/service/device_checks.h"
+#include "appliance/timing/calibration.h"
+#include "core/clock.h"
+#include "db/maintenance.h"
+
+namespace photic {
+namespace {
+
+constexpr Duration kUnwatchedSignalEnds = 15s;
+
+bool isStored(std::optional<RunKind> kind) { return kind && !isScratch(*kind); }
+
+SessionRequest sessionRequest(const EngineCall& call, Rig rig) {
+  const Json fields = call.request();
+  SessionRequest request{.rig = std::move(rig),
+                         .length = fromSeconds(fields.value("seconds", 0.0)),
+                         .participant = fields.value("participant", ""),
+                         .fast = fields.value("fast", false),
+                         .acceptFlickerRisk = fields.value("accept_flicker_risk", false)};
+  if (fields.contains("seed")) request.seed = fields["seed"].get<std::uint64_t>();
+  if (!call.experiment().empty()) request.experiment = readExperiment(call.experiment(), "Experiment");
+  return request;
+}
+
+// A viewer may still be reading the last one.
+void dropOldScratchSessions(Database& scratch) {
+  const std::vector<SessionInfo> sessions = scratch.sessions();
+  for (std::size_t i = 0; i + 1 < sessions.size(); ++i) deleteSession(scratch, sessions[i].id);
+}
+
+}  // namespace
+
+EngineService::EngineService(const EngineLock& lock, ServiceFiles files)
+    : lock_(lock),
+      files_(std::move(files)),
+      scratchLock_(files_.scratchDatabase()),
+      listener_(files_.workFolder()),
+      worker_([this] { carryOutOrders(); }),
+      answerer_([this] { answerCalls(); }),
+      watcher_([this](const std::stop_token& stop) { watchForViewers(stop); }) {}
+
+EngineService::~EngineService() {
+  listener_.close();
+  const std::lock_guard lock(mutex_);
+  closing_ = true;
+  stopAll();
+  changed_.notify_all();
+}
+
+void EngineService::answerCalls() {
+  while (std::optional<EngineCall> call = listener_.next()) {
+    try {
+      const std::lock_guard lock(mutex_);
+      answer(*call);
+    } catch (const std::exception& error) {
+      call->fail(error);
+    }
+  }
+}
+
+void EngineService::answer(EngineCall& call) {
+  const Json request = call.request();
+  const std::string command = request.at("command");
+  if (command == "start") return admit(call, runKindNamed(request.at("kind").get<std::string>()));
+  if (command == "doctor" || command == "impedance") return admit(call, std::nullopt);
+
+  if (command == "stop") stopAll();
+  if (command == "end_signal" && underWay_ == RunKind::Signal) stopRun();
+  if (command == "pause") runningSession().setPaused(request.at("paused"));
+  if (command == "note") runningSession().note(request.at("text"));
+  call.reply(status());
+}
+
+void EngineService::admit(EngineCall& call, std::optional<RunKind> kind) {
+  if (isStored(underWay_) || std::ranges::any_of(orders_, isStored, &Order::kind))
+    throw BusyError("A session is running. Stop it first, or wait until it has ended.");
+  if (kind == RunKind::Signal) {
+    lastViewed_ = systemClock().now();
+    if (session_ != nullptr && !stopWanted_) return call.reply(status());
+  } else {
+    stopRun();
+  }
+  orders_.push_back({std::move(call), kind});
+  changed_.notify_all();
+}
+
+void EngineService::stopRun() {
+  stopWanted_ = true;
+  if (session_ != nullptr) session_->stop();
+}
+
+void EngineService::stopAll() {
+  stopRun();
+  for (Order& order : orders_) {
+    if (order.kind) order.call.fail(BusyError("It was stopped before it began."));
+  }
+  std::erase_if(orders_, [](const Order& order) { return order.kind.has_value(); });
+}
+
+Session& EngineService::runningSession() const {
+  if (session_ == nullptr) throw InputError("No session is running.");
+  return *session_;
+}
+
+Json EngineService::status() {
+  if (session_ != nullptr) status_->progress = session_->progress();
+  return status_ ? describeRun(*status_) : Json();
+}
+
+void EngineService::carryOutOrders() {
+  for (;;) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return closing_ || !orders_.empty(); });
+    if (closing_) return;
+    Order order = std::move(orders_.front());
+    orders_.pop_front();
+    underWay_ = order.kind;
+    // What was asked for meanwhile must not wait behind a scratch run.
+    stopWanted_ = !isStored(order.kind) && std::ranges::any_of(orders_, [](const Order& next) {
+      return next.kind != RunKind::Signal;
+    });
+    lock.unlock();
+    try {
+      if (order.kind)
+        run(order.call, *order.kind);
+      else
+        order.call.reply(checkDevices(order.call.request().at("command").get<std::string>(), files_.rig()));
+    } catch (const std::exception& error) {
+      lock.lock();
+      underWay_.reset();
+      order.call.fail(error);
+    }
+  }
+}
+
+void EngineService::run(EngineCall& call, RunKind kind) {
+  const EngineLock& lock = isScratch(kind) ? scratchLock_ : lock_;
+  Database database(lock.database(), Database::IfMissing::Refuse);
+  if (isScratch(kind)) dropOldScratchSessions(database);
+  auto session = std::make_unique<Session>(lock, sessionRequest(call, files_.rig()));
+  const SessionInfo info = database.session(session->id());
+  begin(*session, {randomSecret(8), kind, info.id, info.participant, info.experimentName, info.simulated},
+        call);
+
+  SessionState outcome = SessionState::Failed;
+  std::string message;
+  try {
+    outcome = session->run();
+    message = database.session(info.id).message;
+    if (kind == RunKind::Calibration && outcome == SessionState::Completed) calibrateFrom(database, info.id);
+  } catch (const std::exception& error) {
+    outcome = SessionState::Failed;
+    message = error.what();
+  }
+
+  std::unique_lock guard(mutex_);
+  status_->progress = std::exchange(session_, nullptr)->progress();
+  guard.unlock();
+  session.reset();
+  guard.lock();
+  status_->outcome = outcome;
+  status_->message = std::move(message);
+  underWay_.reset();
+}
+
+void EngineService::begin(Session& session, RunStatus started, EngineCall& call) {
+  const std::lock_guard lock(mutex_);
+  status_ = std::move(started);
+  session_ = &session;
+  lastViewed_ = systemClock().now();
+  if (stopWanted_) session.stop();
+  call.reply(status());
+  // Viewers who asked for the electrode check while this was opening get this run.
+  for (Order& order : orders_) {
+    if (order.kind == RunKind::Signal) order.call.reply(status());
+  }
+  std::erase_if(orders_, [](const Order& order) { return order.kind == RunKind::Signal; });
+}
+
+void EngineService::watchForViewers(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  while (!changed_.wait_for(lock, stop, 1s, [this] { return closing_; }) && !stop.stop_requested()) {
+    if (underWay_ == RunKind::Signal && systemClock().now() > lastViewed_ + kUnwatchedSignalEnds) stopRun();
+  }
+}
+
+}  // namespace photic

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "appliance/experiment/rig.h"
+
+namespace photic {
+
+enum class Output { Display, Marker, Goggles, Led };
+
+// An experiment file of a few seconds that exercises one output, too slowly to count as flicker.
+// `led` counts from 1. Throws InputError if the rig has no such output.
+std::string outputTest(const Rig& rig, Output output, int led);
+
+}  // namespace photic

@@ -1,0 +1,53 @@
+#include "appliance/service/run_status.h"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <array>
+
+#include "core/error.h"
+
+namespace photic {
+namespace {
+
+constexpr std::array<std::string_view, 5> kKindNames{"experiment", "recording", "calibration", "signal",
+                                                     "test"};
+
+std::string_view stateOf(const RunStatus& run) {
+  if (run.outcome) return nameOf(*run.outcome);
+  if (run.progress.analysing) return "analysing";
+  return run.progress.paused ? "paused" : "running";
+}
+
+}  // namespace
+
+std::string_view nameOf(RunKind kind) { return kKindNames[static_cast<std::size_t>(kind)]; }
+
+RunKind runKindNamed(std::string_view name) {
+  const auto* found = std::ranges::find(kKindNames, name);
+  if (found == kKindNames.end()) throw InputError("There is no such kind of run.");
+  return static_cast<RunKind>(found - kKindNames.begin());
+}
+
+Json describeRun(const RunStatus& run) {
+  const SessionProgress& progress = run.progress;
+  return {{"id", run.id},
+          {"kind", nameOf(run.kind)},
+          {"session", isScratch(run.kind) ? Json("scratch") : Json(run.session)},
+          {"active", !run.outcome},
+          {"state", stateOf(run)},
+          {"message", run.message},
+          {"participant", run.participant},
+          {"experiment", run.experiment},
+          {"simulated", run.simulated},
+          {"elapsed_s", progress.elapsedSeconds},
+          {"planned_s", progress.plannedSeconds},
+          {"trials_started", progress.trialsStarted},
+          {"trials_planned", progress.trialsPlanned},
+          {"frames_missed", progress.framesMissed},
+          {"sequence", run.outcome || progress.sequence < 0 ? Json() : Json(progress.sequence)},
+          {"frame", progress.frame},
+          {"backlog", progress.backlog}};
+}
+
+}  // namespace photic

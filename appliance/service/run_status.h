@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "appliance/engine/session.h"
+#include "core/json.h"
+
+namespace photic {
+
+// Signal is the electrode check, and Test that of an output.
+enum class RunKind { Experiment, Recording, Calibration, Signal, Test };
+
+std::string_view nameOf(RunKind kind);
+RunKind runKindNamed(std::string_view name);
+
+// Such a run goes into the scratch database, and gives way to whatever else is asked for.
+inline bool isScratch(RunKind kind) { return kind == RunKind::Signal || kind == RunKind::Test; }
+
+struct RunStatus {
+  std::string id;
+  RunKind kind = RunKind::Experiment;
+  SessionId session = 0;
+  std::string participant;
+  std::string experiment;
+  bool simulated = false;
+  SessionProgress progress;
+  std::optional<SessionState> outcome;  // once it is over and its devices are free
+  std::string message;
+};
+
+// The API's Run.
+Json describeRun(const RunStatus& run);
+
+}  // namespace photic
