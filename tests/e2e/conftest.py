@@ -1,6 +1,7 @@
 import pytest
 
 import harness
+from server import Server
 
 
 @pytest.fixture
@@ -11,3 +12,9 @@ def photic(tmp_path):
 @pytest.fixture(scope="session")
 def shared():
     return harness.shared_folder()
+
+
+@pytest.fixture
+def server(photic):
+    with Server(photic) as running:
+        yield running

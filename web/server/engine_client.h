@@ -1,0 +1,35 @@
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <memory>
+#include <mutex>
+
+#include "core/instant.h"
+#include "core/json.h"
+
+namespace photic::web {
+
+// The engine as the routes see it. Each of these throws what the engine threw, or EngineUnreachable.
+class EngineClient {
+ public:
+  explicit EngineClient(std::filesystem::path workFolder) : workFolder_(std::move(workFolder)) {}
+
+  // The API's Run, or null. Viewers share one answer for a moment, so their number costs the engine nothing.
+  Json run();
+  // For what the engine answers at once.
+  Json tell(const Json& command);
+  // For what opens devices.
+  Json order(const Json& command, std::string_view experiment = {});
+
+ private:
+  Json call(const Json& command, Duration patience, std::string_view experiment);
+
+  std::filesystem::path workFolder_;
+  std::atomic<bool> outdated_ = true;
+  std::mutex mutex_;
+  std::shared_ptr<const Json> run_;
+  Instant askedAt_;
+};
+
+}  // namespace photic::web

@@ -1,0 +1,115 @@
+#include "web/server/routes/common.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "appliance/engine/devices.h"
+#include "appliance/experiment/compiler.h"
+#include "appliance/experiment/reader.h"
+#include "appliance/render/renderer.h"
+#include "core/installation.h"
+
+namespace photic::web {
+namespace {
+
+// What a shuffle gives does not matter to a check or a preview, and should not change between two.
+constexpr std::uint64_t kPreviewSeed = 1;
+
+SessionInfo findSession(Database& database, const Request& request, bool scratch) {
+  if (scratch) {
+    const std::vector<SessionInfo> sessions = database.sessions();
+    if (sessions.empty()) throwNotFound("No electrode check or output test has run yet.");
+    return sessions.back();
+  }
+  try {
+    return database.session(numberIn(request, "session"));
+  } catch (const InputError&) {
+    throwNotFound(fmt::format("There is no session {}.", request.parameter));
+  }
+}
+
+}  // namespace
+
+Body::Body(const Request& request, std::uint64_t limitBytes)
+    : json_(std::make_shared<Json>(request.json(limitBytes))),
+      fields_(JsonValue(*json_, "The request", "").fields()) {}
+
+std::string Body::document(std::string_view key) {
+  fields_.require(key).fields();
+  return dumpJson(jsonMember(*json_, key));
+}
+
+Response outcomeOf(const std::function<Json()>& attempt) {
+  Json outcome{{"ok", true}, {"error", nullptr}};
+  try {
+    outcome.update(attempt());
+  } catch (const Error& error) {
+    outcome = {{"ok", false}, {"error", error.what()}};
+  }
+  return jsonResponse(outcome);
+}
+
+std::int64_t numberIn(const Request& request, std::string_view what) {
+  const std::string_view digits = request.parameter;
+  std::int64_t number = 0;
+  const std::from_chars_result read = std::from_chars(digits.begin(), digits.end(), number);
+  if (read.ec != std::errc() || read.ptr != digits.end() || number < 1)
+    throwNotFound(fmt::format("There is no {} {}.", what, digits));
+  return number;
+}
+
+Experiment readSentExperiment(std::string_view text) { return readExperiment(text, "Experiment"); }
+
+Experiment builtInExperiment(const std::string& name) {
+  const std::vector<std::string> names = builtInExperiments();
+  if (std::ranges::count(names, name) == 0)
+    throwNotFound(
+        fmt::format("There is no built-in experiment \"{}\". There are {}.", name, fmt::join(names, ", ")));
+  return loadExperiment(dataFolder() / "experiments" / (name + ".json"));
+}
+
+Plan planOf(const Experiment& experiment, const Rig& rig) {
+  Plan plan = compile(experiment, rig, expectedStage(experiment, rig), kPreviewSeed);
+  if (plan.mode) checkDrawable(plan.scene);
+  return plan;
+}
+
+Response startRun(Services& services, RunKind kind, const Experiment& experiment, Json order) {
+  // The engine checks all this too, but by then it has ended the electrode check.
+  const Rig rig = services.files.rig();
+  const Plan plan = planOf(experiment, rig);
+  if (!plan.flickerRisks.empty() && lightIsReal(rig, plan) && !order.value("accept_flicker_risk", false)) {
+    return jsonResponse({{"error", "flicker_risk"},
+                         {"message",
+                          "This flicker can provoke seizures. Once the participant has been screened "
+                          "and told, acknowledge the risk."},
+                         {"flicker_risks", plan.flickerRisks}},
+                        409);
+  }
+  order["command"] = "start";
+  order["kind"] = nameOf(kind);
+  return jsonResponse(services.engine.order(order, experiment.json), 201);
+}
+
+OpenSession::OpenSession(Services& services, const Request& request)
+    : scratch(request.parameter == "scratch"),
+      database((scratch ? services.scratch : services.database).borrow()),
+      info(findSession(*database, request, scratch)),
+      reader(*database, info.id) {}
+
+Json describeChannels(const SignalLayout& layout) {
+  constexpr std::array<std::string_view, 4> kRoles{"eeg", "loopback", "marker", "auxiliary"};
+  Json channels = Json::array();
+  for (const Channel& channel : layout.channels) {
+    channels.push_back({{"name", channel.name},
+                        {"role", kRoles[static_cast<std::size_t>(channel.role)]},
+                        {"unit", channel.unit}});
+  }
+  return channels;
+}
+
+}  // namespace photic::web

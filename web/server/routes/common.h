@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "appliance/experiment/plan.h"
+#include "appliance/experiment/rig.h"
+#include "appliance/service/run_status.h"
+#include "core/json_fields.h"
+#include "web/server/routes/routes.h"
+
+// What several groups of routes need.
+namespace photic::web {
+
+// For a body that holds an experiment with its images.
+inline constexpr std::uint64_t kLargeBodyBytes = kMaxExperimentWithImagesBytes + (1 << 20);
+
+// A request's JSON body, with the same forgiving readers and the same refusal of unknown keys as files have.
+class Body {
+ public:
+  explicit Body(const Request& request, std::uint64_t limitBytes = 64 << 10);
+
+  JsonFields* operator->() { return &fields_; }
+  // A member that must be an object, as text.
+  std::string document(std::string_view key);
+
+ private:
+  std::shared_ptr<Json> json_;
+  JsonFields fields_;
+};
+
+// For routes that tell of bad input in a normal answer: `attempt`'s object with "ok" and "error" added.
+Response outcomeOf(const std::function<Json()>& attempt);
+
+// The route's {name} as a number; anything else is not found.
+std::int64_t numberIn(const Request& request, std::string_view what);
+
+Experiment readSentExperiment(std::string_view text);
+Experiment builtInExperiment(const std::string& name);
+// Compiled and checked as a start would.
+Plan planOf(const Experiment& experiment, const Rig& rig);
+
+// Has the engine start a run. `order` holds what the engine takes besides the kind and the experiment.
+Response startRun(Services& services, RunKind kind, const Experiment& experiment, Json order);
+
+// The session that a route's {session} names.
+struct OpenSession {
+  OpenSession(Services& services, const Request& request);
+
+  bool scratch;
+  std::shared_ptr<Database> database;
+  SessionInfo info;
+  SessionReader reader;
+};
+
+Json describeChannels(const SignalLayout& layout);
+
+}  // namespace photic::web

@@ -1,0 +1,51 @@
+#include <nlohmann/json.hpp>
+
+#include "appliance/experiment/import/import.h"
+#include "core/base64.h"
+#include "web/server/routes/common.h"
+
+namespace photic::web {
+namespace {
+
+std::string bytesOf(const JsonValue& value) {
+  std::optional<std::string> bytes = fromBase64(value.text());
+  if (!bytes) value.refuse("expected base64");
+  return *std::move(bytes);
+}
+
+Response convert(const Request& request,
+                 Json (*read)(std::string_view, std::string_view, const ImageFiles&)) {
+  // A file that has its images as base64 comes as base64 once more.
+  Body body(request, kLargeBodyBytes / 3 * 4);
+  const std::string name = body->require("name").text();
+  const std::string bytes = bytesOf(body->require("data"));
+  ImageFiles images;
+  if (const std::optional<JsonValue> given = body->find("images")) {
+    for (const auto& [file, data] : given->members()) images[file] = bytesOf(data);
+  }
+  body->finish();
+  return jsonResponse(read(bytes, name, images));
+}
+
+Response fromFile(Services&, const Request& request) { return convert(request, previewImport); }
+Response fromTable(Services&, const Request& request) { return convert(request, previewTable); }
+
+Response toXml(Services&, const Request& request) {
+  const std::string text = Body(request, kLargeBodyBytes).document("experiment");
+  return outcomeOf([&] {
+    const XmlExport written = writeXml(readSentExperiment(text));
+    Json images = Json::object();
+    for (const auto& [name, bytes] : written.images) images[name] = toBase64(bytes);
+    return Json{{"xml", written.xml}, {"images", images}, {"warnings", written.warnings}};
+  });
+}
+
+}  // namespace
+
+Routes convertRoutes() {
+  return {{"POST", "/convert/experiment", Lane::Slow, fromFile},
+          {"POST", "/convert/table", Lane::Slow, fromTable},
+          {"POST", "/convert/xml", Lane::Slow, toXml}};
+}
+
+}  // namespace photic::web

@@ -1,0 +1,119 @@
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "appliance/engine/devices.h"
+#include "appliance/experiment/compiler.h"
+#include "appliance/experiment/reader.h"
+#include "db/library.h"
+#include "web/server/routes/common.h"
+
+namespace photic::web {
+namespace {
+
+Response listTemplates(Services&, const Request&) {
+  Json templates = Json::array();
+  for (const std::string& name : builtInExperiments()) {
+    const Experiment experiment = builtInExperiment(name);
+    templates.push_back(
+        {{"template", name}, {"name", experiment.name}, {"description", experiment.description}});
+  }
+  return jsonResponse({{"templates", templates}});
+}
+
+Response getTemplate(Services&, const Request& request) {
+  return {.type = "application/json", .body = builtInExperiment(request.parameter).json};
+}
+
+Json describe(const LibraryEntry& entry) {
+  return {
+      {"id", entry.id}, {"name", entry.name}, {"revision", entry.revision}, {"updated_at", entry.updatedAt}};
+}
+
+Response listSaved(Services& services, const Request&) {
+  std::vector<LibraryEntry> entries = listLibrary(*services.database.borrow());
+  std::ranges::sort(entries, std::greater(),
+                    [](const LibraryEntry& entry) { return std::tie(entry.updatedAt, entry.id); });
+  Json experiments = Json::array();
+  for (const LibraryEntry& entry : entries) experiments.push_back(describe(entry));
+  return jsonResponse({{"experiments", experiments}});
+}
+
+// A draft is saved as it is, so that no edit is lost to a mistake elsewhere in it.
+Json save(Services& services, Body& body, LibraryEntry entry) {
+  entry.json = body.document("experiment");
+  body->finish();
+  const std::optional<JsonValue> name = body->fields("experiment").find("name");
+  entry.name = name && name->isText() && !name->text().empty() ? name->text() : "Experiment";
+  return describe(saveToLibrary(*services.database.borrow(), entry));
+}
+
+Response addSaved(Services& services, const Request& request) {
+  Body body(request, kLargeBodyBytes);
+  return jsonResponse(save(services, body, {}), 201);
+}
+
+Response changeSaved(Services& services, const Request& request) {
+  Body body(request, kLargeBodyBytes);
+  return jsonResponse(save(services, body,
+                           {.id = numberIn(request, "saved experiment"),
+                            .revision = body->require("revision").integer(1, INT32_MAX)}));
+}
+
+Response getSaved(Services& services, const Request& request) {
+  const std::optional<LibraryEntry> entry =
+      findInLibrary(*services.database.borrow(), numberIn(request, "saved experiment"));
+  if (!entry) throwNotFound("There is no such saved experiment. It may have been deleted.");
+  Json out = describe(*entry);
+  out["experiment"] = parseJson(entry->json, "The saved experiment");
+  return jsonResponse(out);
+}
+
+Response deleteSaved(Services& services, const Request& request) {
+  if (!deleteFromLibrary(*services.database.borrow(), numberIn(request, "saved experiment")))
+    throwNotFound("There is no such saved experiment.");
+  return emptyResponse();
+}
+
+Response check(Services& services, const Request& request) {
+  const std::string text = Body(request, kLargeBodyBytes).document("experiment");
+  return outcomeOf([&] {
+    const Rig rig = services.files.rig();
+    const Plan plan = planOf(readSentExperiment(text), rig);
+    return Json{{"plan", describePlan(plan)},
+                {"needs_acknowledgement", !plan.flickerRisks.empty() && lightIsReal(rig, plan)}};
+  });
+}
+
+Response preview(Services& services, const Request& request) {
+  Body body(request, kLargeBodyBytes);
+  const Experiment experiment = readSentExperiment(body.document("experiment"));
+  const Rig rig = services.files.rig();
+  const Plan plan = compile(experiment, rig, expectedStage(experiment, rig), 0);
+  const auto sequence =
+      static_cast<std::size_t>(body->require("sequence").integer(0, std::ssize(plan.sequences) - 1));
+  const ScreenStills::Moment moment{
+      .sequence = static_cast<int>(sequence),
+      .frame = body->integer("frame", 0, 0, static_cast<int>(plan.sequences[sequence].ticks - 1)),
+      .width = body->integer("width", 960, 16, 8192),
+      .score = static_cast<float>(body->number("score", 0, -1e9, 1e9))};
+  body->finish();
+  return {.type = "image/png", .body = services.stills.preview(plan, moment)};
+}
+
+}  // namespace
+
+Routes designRoutes() {
+  return {{"GET", "/templates", Lane::Quick, listTemplates},
+          {"GET", "/templates/{name}", Lane::Quick, getTemplate},
+          {"GET", "/experiments", Lane::Quick, listSaved},
+          {"POST", "/experiments", Lane::Slow, addSaved},
+          {"GET", "/experiments/{id}", Lane::Slow, getSaved},
+          {"PUT", "/experiments/{id}", Lane::Slow, changeSaved},
+          {"DELETE", "/experiments/{id}", Lane::Slow, deleteSaved},
+          {"POST", "/check", Lane::Slow, check},
+          {"POST", "/preview", Lane::Slow, preview}};
+}
+
+}  // namespace photic::web

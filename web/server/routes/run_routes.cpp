@@ -1,0 +1,131 @@
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "appliance/experiment/compiler.h"
+#include "appliance/service/engine_link.h"
+#include "appliance/timing/display_record.h"
+#include "core/installation.h"
+#include "core/text.h"
+#include "db/library.h"
+#include "web/server/routes/common.h"
+
+namespace photic::web {
+namespace {
+
+constexpr int kLongestNote = 2000;
+constexpr int kLongestParticipant = 200;
+
+std::string limitedText(const JsonValue& value, int mostCharacters) {
+  const std::string text(trim(value.text()));
+  if (std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; }) > mostCharacters)
+    value.refuse(fmt::format("it is longer than the limit of {} characters", mostCharacters));
+  return text;
+}
+
+Response status(Services& services, const Request&) {
+  const std::filesystem::space_info space = std::filesystem::space(services.files.database);
+  Json out{{"version", photicVersion()},
+           {"engine", true},
+           {"run", nullptr},
+           {"disk",
+            {{"free_bytes", space.available},
+             {"total_bytes", space.capacity},
+             {"database_bytes", std::filesystem::file_size(services.files.database)}}},
+           {"password_set", services.access.needsPassword()}};
+  try {
+    out["run"] = services.engine.run();
+  } catch (const EngineUnreachable&) {
+    out["engine"] = false;
+  }
+  return jsonResponse(out);
+}
+
+Experiment chosenExperiment(Services& services, Body& body) {
+  if (const auto name = body->find("template")) return builtInExperiment(name->text());
+  const auto id = body->find("saved");
+  if (!id) return readSentExperiment(body.document("experiment"));
+  const std::optional<LibraryEntry> entry =
+      findInLibrary(*services.database.borrow(), id->integer(1, INT32_MAX));
+  if (!entry) throwNotFound("There is no such saved experiment.");
+  return readSentExperiment(entry->json);
+}
+
+Response start(Services& services, const Request& request) {
+  Body body(request, kLargeBodyBytes);
+  Json order{{"accept_flicker_risk", body->flag("accept_flicker_risk", false)},
+             {"fast", body->flag("fast", false)}};
+  if (const auto participant = body->find("participant"))
+    order["participant"] = limitedText(*participant, kLongestParticipant);
+  if (const auto seed = body->find("seed")) order["seed"] = seed->integer(0, kMaxSeed);
+  int given = 0;
+  for (const char* key : {"experiment", "template", "saved", "seconds"}) given += body->find(key) ? 1 : 0;
+  body->finish();
+  if (given != 1) body->refuse("give exactly one of experiment, template, saved and seconds");
+
+  const std::optional<JsonValue> seconds = body->find("seconds");
+  if (!seconds) return startRun(services, RunKind::Experiment, chosenExperiment(services, body), order);
+  order.update({{"command", "start"},
+                {"kind", nameOf(RunKind::Recording)},
+                {"seconds", seconds->number(0.1, kMaxExperimentSeconds)}});
+  return jsonResponse(services.engine.order(order), 201);
+}
+
+Response tell(Services& services, const Json& command) {
+  services.engine.tell(command);
+  return emptyResponse();
+}
+
+Response stop(Services& services, const Request&) { return tell(services, {{"command", "stop"}}); }
+Response pause(Services& services, const Request&) {
+  return tell(services, {{"command", "pause"}, {"paused", true}});
+}
+Response resume(Services& services, const Request&) {
+  return tell(services, {{"command", "pause"}, {"paused", false}});
+}
+
+Response addNote(Services& services, const Request& request) {
+  Body body(request);
+  const JsonValue value = body->require("text");
+  const std::string text = limitedText(value, kLongestNote);
+  if (text.empty()) value.refuse("the note is empty");
+  return tell(services, {{"command", "note"}, {"text", text}});
+}
+
+// From what the session stored, since the saved rig and experiment may have changed meanwhile.
+Plan planOfRun(Services& services, const Json& run) {
+  const bool scratch = run["session"].is_string();
+  const std::shared_ptr<Database> database = (scratch ? services.scratch : services.database).borrow();
+  const SessionSetup setup =
+      database->setup(scratch ? database->sessions().back().id : run["session"].get<SessionId>());
+  const std::optional<DisplayRecord> display = readDisplayRecord(setup.displayJson);
+  if (!display) return {};
+  return compile(readSentExperiment(setup.experimentJson), readRig(setup.rigJson, "The session's rig"),
+                 {display->info.mode, setup.layout}, setup.seed);
+}
+
+Response screen(Services& services, const Request& request) {
+  ScreenStills::Moment moment{.width = static_cast<int>(request.integer("width", 16, 1920).value_or(480)),
+                              .steady = request.text("steady") != "false"};
+  const Json run = services.engine.run();
+  const bool active = !run.is_null() && run["active"];
+  if (active && !run["sequence"].is_null()) {
+    moment.sequence = run["sequence"];
+    moment.frame = run["frame"];
+  }
+  const auto compilePlan = [&] { return active ? planOfRun(services, run) : Plan{}; };
+  return {.type = "image/png",
+          .body = services.stills.ofRun(active ? run["id"].get<std::string>() : "", compilePlan, moment)};
+}
+
+}  // namespace
+
+Routes runRoutes() {
+  return {{"GET", "/status", Lane::Quick, status},     {"POST", "/run", Lane::Devices, start},
+          {"POST", "/run/stop", Lane::Stop, stop},     {"POST", "/run/pause", Lane::Stop, pause},
+          {"POST", "/run/resume", Lane::Stop, resume}, {"POST", "/run/notes", Lane::Stop, addNote},
+          {"GET", "/run/screen", Lane::Slow, screen}};
+}
+
+}  // namespace photic::web

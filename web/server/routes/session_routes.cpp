@@ -1,0 +1,100 @@
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "appliance/service/engine_link.h"
+#include "appliance/timing/report.h"
+#include "db/maintenance.h"
+#include "web/server/feed.h"
+#include "web/server/routes/common.h"
+
+namespace photic::web {
+namespace {
+
+Json describe(const SessionInfo& info) {
+  return {{"session", info.id},
+          {"state", nameOf(info.state)},
+          {"message", info.message},
+          {"participant", info.participant},
+          {"experiment", info.experimentName},
+          {"started_at", info.startedAt},
+          {"simulated", info.simulated},
+          {"duration_s", info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0},
+          {"samples",
+           {{"recorded", info.samplesRecorded}, {"lost", info.samplesLost}, {"rate_hz", info.rateHz}}}};
+}
+
+Response search(Services& services, const Request& request) {
+  std::vector<SessionInfo> found = services.database.borrow()->sessions(
+      {request.text("participant"), request.text("experiment"), request.text("from"), request.text("to")});
+  std::ranges::reverse(found);
+  const auto offset = static_cast<std::size_t>(request.integer("offset", 0, INT32_MAX).value_or(0));
+  const auto limit = static_cast<std::size_t>(request.integer("limit", 0, 1000).value_or(100));
+  Json sessions = Json::array();
+  for (std::size_t i = offset; i < std::min(found.size(), offset + limit); ++i)
+    sessions.push_back(describe(found[i]));
+  return jsonResponse({{"total", found.size()}, {"sessions", sessions}});
+}
+
+Response getSession(Services& services, const Request& request) {
+  const OpenSession session(services, request);
+  const SessionSetup setup = session.database->setup(session.info.id);
+  const Json rig = Json::parse(setup.rigJson, nullptr, false);
+  Json out = describe(session.info);
+  out.update({{"length", session.info.length()},
+              {"channels", describeChannels(setup.layout)},
+              {"amplifier", setup.amplifier},
+              {"version", session.info.version},
+              {"seed", std::to_string(setup.seed)},
+              {"has_experiment", !setup.experimentJson.empty()},
+              {"rig", rig.is_object() ? rig : Json()}});
+  return jsonResponse(out);
+}
+
+// The engine holds a session until its analysis is stored, which is later than its state says.
+bool engineHolds(Services& services, const OpenSession& session) {
+  const Json run = services.engine.run();
+  return !run.is_null() && run["active"] &&
+         run["session"] == (session.scratch ? Json("scratch") : Json(session.info.id));
+}
+
+Response removeSession(Services& services, const Request& request) {
+  const OpenSession session(services, request);
+  if (engineHolds(services, session)) throw BusyError("This session is still running. Stop it first.");
+  deleteSession(*session.database, session.info.id);
+  if (!session.scratch) services.jobs.discardFilesWith(session.info.id);
+  return emptyResponse();
+}
+
+Response experimentAsRun(Services& services, const Request& request) {
+  const OpenSession session(services, request);
+  std::string text = session.database->setup(session.info.id).experimentJson;
+  if (text.empty()) throwNotFound("This session is a plain recording, and has no experiment.");
+  return {.type = "application/json", .body = std::move(text)};
+}
+
+Response report(Services& services, const Request& request) {
+  const OpenSession session(services, request);
+  if (!session.info.analysed && session.info.state != SessionState::Running &&
+      !engineHolds(services, session))
+    ensureAnalysed(*session.database, session.info.id);
+  return jsonResponse(sessionReport(*session.database, session.info.id));
+}
+
+Response feed(Services& services, const Request& request) {
+  const OpenSession session(services, request);
+  return jsonResponse(readFeed(*session.database, session.info, request.text("cursor")));
+}
+
+}  // namespace
+
+Routes sessionRoutes() {
+  return {{"GET", "/sessions", Lane::Quick, search},
+          {"GET", "/sessions/{session}", Lane::Quick, getSession},
+          {"DELETE", "/sessions/{session}", Lane::Slow, removeSession},
+          {"GET", "/sessions/{session}/experiment", Lane::Slow, experimentAsRun},
+          {"GET", "/sessions/{session}/report", Lane::Slow, report},
+          {"GET", "/sessions/{session}/feed", Lane::Quick, feed}};
+}
+
+}  // namespace photic::web

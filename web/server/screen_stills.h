@@ -1,0 +1,41 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <string>
+
+#include "appliance/experiment/plan.h"
+
+namespace photic::web {
+
+// Pictures of the participant's screen. They are drawn one at a time, since each can take much memory, and
+// those of the run are kept, since every viewer asks for the same.
+class ScreenStills {
+ public:
+  struct Moment {
+    int sequence = Slot::kBlank;
+    std::int64_t frame = 0;
+    int width = 0;
+    bool steady = false;  // every stimulus at its full level
+    float score = 0;
+  };
+
+  std::string preview(const Plan& plan, const Moment& moment);
+  // `compile` is called when `runId` is not that of the last call.
+  std::string ofRun(const std::string& runId, const std::function<Plan()>& compile, const Moment& moment);
+
+ private:
+  struct Still {
+    std::vector<Layer> layers;
+    int width = 0;
+    std::string png;
+  };
+
+  std::mutex mutex_;
+  std::string runId_;
+  Plan plan_;
+  std::deque<Still> stills_;
+};
+
+}  // namespace photic::web
