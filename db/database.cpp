@@ -42,11 +42,15 @@ SessionInfo infoFrom(const Connection& connection, const Statement& row) {
   return info;
 }
 
-SessionInfo storedInfo(Connection& connection, SessionId id) {
-  Statement row = connection.query(kSelectSessions + " AND s.id = ?", id);
-  if (row.step()) return infoFrom(connection, row);
+[[noreturn]] void refuseMissing(const Connection& connection, SessionId id) {
   throw InputError(fmt::format("There is no session {} in {}. `photic sessions` lists them.", id,
                                connection.path().string()));
+}
+
+SessionInfo storedInfo(Connection& connection, SessionId id) {
+  Statement row = connection.query(kSelectSessions + " AND s.id = ?", id);
+  if (!row.step()) refuseMissing(connection, id);
+  return infoFrom(connection, row);
 }
 
 void requireDay(Connection& connection, const std::string& day) {
@@ -180,7 +184,9 @@ void Database::storeAnalysis(SessionId id, const AnalysisRecord& analysis,
     const std::size_t count = std::min(results.size(), kResultsPerTransaction);
     last = count == results.size();
     Transaction transaction(*connection_);
-    storedInfo(*connection_, id);  // It may have been deleted meanwhile.
+    if (connection_->integer("SELECT 1 FROM sessions WHERE id = ? AND state != ?", id, kDeleting) == 0) {
+      refuseMissing(*connection_, id);
+    }
     insertResults(*connection_, id, results.first(count));
     if (last) {
       connection_->run("INSERT OR REPLACE INTO analyses VALUES (?, ?, ?, ?, ?)", id, analysis.final,

@@ -13,6 +13,9 @@ namespace photic {
 // Removes the session for good and gives its disk space back. Throws InputError if it is still running.
 void deleteSession(Database& database, SessionId id);
 
+// Removes a session that was never completed. What this cannot remove, a later sweep does.
+void discardSession(Database& database, SessionId id) noexcept;
+
 // Removes what an import or a deletion that was killed has left behind.
 void sweepAbandoned(Database& database);
 

@@ -17,8 +17,13 @@ inline constexpr std::string_view kDeleting = "deleting";
 inline constexpr std::string_view kInterruptedMessage =
     "Photic was killed or lost power during this session. What was recorded until then is kept.";
 
+inline constexpr std::string_view kCopiedMessage = "This copy was made while the session was still running.";
+
 // No recording is longer, so arithmetic on sample numbers cannot overflow.
 inline constexpr std::int64_t kMaxSamples = std::int64_t{1} << 40;
+inline constexpr double kMinSampleRateHz = 0.001;
+// An import may bring states and a marker channel on top of an amplifier's channels.
+inline constexpr std::size_t kMaxStoredChannels = 2 * std::size_t{kMaxChannels};
 
 // The value, up to `last`, whose nameOf() is `name`.
 template <typename Enum>

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/error.h"
+#include "db/lock_file.h"
+
 namespace photic {
 
 double freeSpaceBeside(const std::filesystem::path& file) {
@@ -24,6 +27,13 @@ double storedBytesPerSecond(const SignalLayout& layout) {
 }
 
 double reserveBytes(const SignalLayout& layout) { return 12e6 + 2 * storedBytesPerSecond(layout); }
+
+void requireRoomToCopy(const std::filesystem::path& database) {
+  const double free = freeSpaceBeside(database);
+  if (free > (isLocked(database, kEngineByte) ? 64e6 : 2e6)) return;
+  throw Error(fmt::format("The disk is nearly full ({} left). Free some space, then try again.",
+                          describeBytes(free)));
+}
 
 std::string describeBytes(double bytes) {
   return bytes < 1e9 ? fmt::format("{:.1f} MB", bytes / 1e6) : fmt::format("{:.1f} GB", bytes / 1e9);

@@ -1,0 +1,238 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <ctime>
+
+#include "db/formats/conventions.h"
+#include "db/formats/edf_layout.h"
+#include "db/formats/field_text.h"
+#include "db/formats/writers.h"
+
+namespace photic {
+namespace {
+
+// A record's own time: "+", up to 15 characters of seconds, and three separators.
+constexpr std::size_t kTimeKeepingBytes = 20;
+
+struct Signal {
+  std::string label;
+  std::string unit;
+  EdfScale scale;
+  std::int64_t samples = 0;
+  std::int32_t keptBits = -1;
+};
+
+std::string field(std::string_view text, std::size_t width) {
+  std::string padded(text.substr(0, width));
+  padded.resize(width, ' ');
+  return padded;
+}
+
+std::string subfield(std::string_view text, std::size_t width) {
+  return text.empty() ? "X" : replaceAll(toAscii(text), " ", "_").substr(0, width);
+}
+
+std::string annotation(const PlacedEvent& event, double rateHz) {
+  const std::string onset = plainDecimal(event.onset / rateHz, 7);
+  return fmt::format("{}{}\x15{}\x14{}\x14{}", onset.starts_with('-') ? "" : "+", onset,
+                     plainDecimal(event.duration / rateHz, 7), event.text, '\0');
+}
+
+// The least room in each record with which the annotations, taken in order, all find a place.
+std::size_t roomForAnnotations(const std::vector<std::string>& annotations, std::int64_t records) {
+  std::size_t room = 0;
+  for (const std::string& text : annotations) room = std::max(room, text.size());
+  for (;; room += 1 + room / 16) {
+    std::int64_t used = 1;
+    std::size_t filled = 0;
+    for (const std::string& text : annotations) {
+      if ((filled += text.size()) <= room) continue;
+      filled = text.size();
+      ++used;
+    }
+    if (used <= records) return room;
+  }
+}
+
+template <int Bytes>
+void encode(const Signal& signal, const std::int32_t* counts, std::size_t stride, char* out) {
+  const std::int64_t shift = signal.scale.shift;
+  const double factor = signal.scale.factor;
+  const std::int32_t kept = signal.keptBits;
+  const auto encodeAll = [&](auto digitalOf) {
+    for (char* const end = out + signal.samples * Bytes; out != end; out += Bytes, counts += stride) {
+      const auto digital = static_cast<std::int32_t>(digitalOf((*counts & kept) - shift));
+      std::memcpy(out, &digital, Bytes);
+    }
+  };
+  if (factor == 1) return encodeAll([](std::int64_t count) { return count; });
+  encodeAll([&](std::int64_t count) { return std::lround(static_cast<double>(count) * factor); });
+}
+
+class EdfWriter {
+ public:
+  EdfWriter(ExportedSession& session, EdfFlavour flavour)
+      : session_(session), bits_(static_cast<int>(flavour)), format_(bits_ == 24 ? "BDF" : "EDF") {
+    planRecords();
+    planSignals();
+  }
+
+  void write(Outputs& out) {
+    const std::size_t channels = session_.channels().size();
+    std::vector<std::int32_t> counts(records_.samples * channels);
+    std::string bytes = header();
+    auto next = annotations_.begin();
+    for (std::int64_t record = 0; record < records_.count; ++record) {
+      session_.readFilled(record * records_.samples, counts);
+      const std::size_t start = bytes.size();
+      const std::size_t signalBytes = records_.samples * width();
+      bytes.resize(start + signalBytes * channels);
+      for (std::size_t c = 0; c < channels; ++c) {
+        (bits_ == 24 ? encode<3> : encode<2>)(signals_[c], &counts[c], channels,
+                                              &bytes[start + c * signalBytes]);
+      }
+
+      const std::size_t end = bytes.size() + signals_.back().samples * width();
+      bytes += '+' + plainDecimal(static_cast<double>(record * records_.microseconds) / 1e6, 6) + "\x14\x14" +
+               '\0';
+      while (next != annotations_.end() && bytes.size() + next->size() <= end) bytes += *next++;
+      bytes.resize(end);
+      out.drain(bytes);
+    }
+    out.write(bytes);
+    if (next != annotations_.end())
+      throw Error("Some events found no place in the file. Report this as a bug.");
+  }
+
+ private:
+  std::size_t width() const { return static_cast<std::size_t>(bits_ / 8); }
+
+  void planRecords() {
+    std::size_t longest = 0;
+    for (const PlacedEvent& event : session_.events()) longest = std::max(longest, event.text.size() + 20);
+    records_ = fitRecords(session_.rateHz(), session_.info().length(), session_.channels().size(),
+                          kTimeKeepingBytes + longest);
+    if (records_.count > 99'999'999) {
+      throw InputError(fmt::format("The session is too long for {}. Export it as sqlite.", format_));
+    }
+    if (std::abs(records_.rateHz() / session_.rateHz() - 1) > 1e-9) {
+      session_.warn(
+          fmt::format("{} cannot state the rate of {} samples/s, and says {}. Events keep their samples.",
+                      format_, session_.rateHz(), records_.rateHz()));
+    }
+    session_.padTo(records_.count * records_.samples);
+    for (const PlacedEvent& event : session_.events())
+      annotations_.push_back(annotation(event, records_.rateHz()));
+  }
+
+  void planSignals() {
+    const std::vector<std::string> labels = edfLabels(session_);
+    std::vector<std::string> coarser;
+    for (std::size_t i = 0; i < labels.size(); ++i) {
+      const Channel& channel = session_.channels()[i];
+      Signal signal{.label = labels[i], .unit = toAscii(channel.unit), .samples = records_.samples};
+      signal.scale = fitScale(channel, session_.ranges()[i], bits_);
+      if (channel.role == ChannelRole::Marker && signal.scale.factor != 1) {
+        // Scaled codes would be other codes.
+        signal.keptBits = 0xFFFF;
+        signal.scale = fitScale(channel, {0, signal.keptBits}, bits_);
+        session_.warn(fmt::format("{} keeps only the low 16 bits of {}.", format_, signal.label));
+      }
+      const double step = std::abs(channel.scale) / signal.scale.factor;
+      if (signal.scale.factor != 1) {
+        coarser.push_back(fmt::format("{} {:.3g} instead of {:.3g} {}", signal.label, step,
+                                      std::abs(channel.scale), signal.unit.empty() ? "units" : signal.unit));
+      }
+      if (signal.scale.headerError > 0.25) {
+        session_.warn(
+            fmt::format("The {} header has too few digits for the scale of {}: values read from it may "
+                        "be off by {:.2g} {}.",
+                        format_, signal.label, signal.scale.headerError * step, signal.unit));
+      }
+      signals_.push_back(std::move(signal));
+    }
+    if (!coarser.empty()) {
+      session_.warn(
+          fmt::format("{}'s {} bits lose resolution; nothing is clipped. The steps are: {}. The {} export "
+                      "keeps every count.",
+                      format_, bits_, fmt::join(coarser, ", "), bits_ == 24 ? "csv" : "bdf"));
+    }
+
+    const std::int32_t highest = (1 << (bits_ - 1)) - 1;
+    const std::size_t room = kTimeKeepingBytes + roomForAnnotations(annotations_, records_.count);
+    signals_.push_back({.label = fmt::format("{} Annotations", format_),
+                        .scale = {-highest - 1, highest, "-1", "1"},
+                        .samples = static_cast<std::int64_t>((room + width() - 1) / width())});
+  }
+
+  // The patient, the recording, the date and the time.
+  std::string identification() const {
+    constexpr std::array kMonths{"JAN", "FEB", "MAR", "APR", "MAY", "JUN",
+                                 "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"};
+    const SessionInfo& info = session_.info();
+    std::tm time{};
+    // An import knows only when it was imported, and a Pi without a network may think that it is 1970.
+    const bool dated = !session_.imported() && strptime(info.startedAt.c_str(), "%Y-%m-%dT%H:%M:%S", &time) &&
+                       time.tm_year >= 85 && time.tm_year < 185;
+    if (!dated) time = {.tm_mday = 1, .tm_year = 85};
+    const std::string day =
+        dated ? fmt::format("{:02}-{}-{}", time.tm_mday, kMonths.at(time.tm_mon), 1900 + time.tm_year) : "X";
+    return field(subfield(info.participant, 70) + " X X X", 80) +
+           field(fmt::format("Startdate {} session-{} X {}{} {}", day, info.id, kEquipmentWord,
+                             subfield(info.version, 12), info.simulated ? kSimulatedWord : ""),
+                 80) +
+           fmt::format("{:02}.{:02}.{:02}{:02}.{:02}.{:02}", time.tm_mday, time.tm_mon + 1,
+                       time.tm_year % 100, time.tm_hour, time.tm_min, time.tm_sec);
+  }
+
+  std::string header() const {
+    std::string text = field(bits_ == 24 ? "\xFF"
+                                           "BIOSEMI"
+                                         : "0",
+                             8) +
+                       identification();
+    text +=
+        fmt::format("{:<8}{:<44}{:<8}{:<8}{:<4}", 256 * (signals_.size() + 1), format_ + "+C", records_.count,
+                    plainDecimal(static_cast<double>(records_.microseconds) / 1e6, 6), signals_.size());
+    const auto column = [&](std::size_t size, auto valueOf) {
+      for (const Signal& signal : signals_) text += field(fmt::format("{}", valueOf(signal)), size);
+    };
+    const auto blank = [](const Signal&) { return ""; };
+    column(16, [](const Signal& s) { return s.label; });
+    column(80, blank);
+    column(8, [](const Signal& s) { return s.unit; });
+    column(8, [](const Signal& s) { return s.scale.physicalMin; });
+    column(8, [](const Signal& s) { return s.scale.physicalMax; });
+    column(8, [](const Signal& s) { return s.scale.digitalMin; });
+    column(8, [](const Signal& s) { return s.scale.digitalMax; });
+    column(80, blank);
+    column(8, [](const Signal& s) { return s.samples; });
+    column(32, blank);
+    return text;
+  }
+
+  ExportedSession& session_;
+  int bits_;
+  std::string format_;
+  EdfRecords records_;
+  std::vector<std::string> annotations_;
+  std::vector<Signal> signals_;  // the annotations are the last
+};
+
+}  // namespace
+
+std::vector<std::string> edfLabels(const ExportedSession& session) {
+  return distinctNames(session.channels(), true, 16);
+}
+
+void writeEdf(ExportedSession& session, EdfFlavour flavour, const std::filesystem::path& name, Outputs& out) {
+  EdfWriter writer(session, flavour);
+  out.begin(name);
+  writer.write(out);
+}
+
+}  // namespace photic

@@ -1,0 +1,225 @@
+#include "db/formats/event_table.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "db/formats/field_text.h"
+
+namespace photic {
+namespace {
+
+struct Column {
+  std::string name;
+  std::string description;
+  std::string units;
+};
+
+const std::vector<Column> kColumns{
+    {"onset", "From the first sample; for a trial, by the best evidence (see onset_source)", "s"},
+    {"duration", "How long it lasted", "s"},
+    {"trial_type", "A trial's sequence, a response, a note, or BAD_ and the reason to reject this stretch"},
+    {"sample", "The sample nearest to the onset, from 0"},
+    {"value", "A trial's marker code, or a response's button"},
+    {"trial", "The number of the trial that this is or belongs to, from 1"},
+    {"verdict", "Whether the trial's timing was verified, unverified or failed; rest if it was not judged"},
+    {"faults", "The checks that the trial failed"},
+    {"onset_source", "The evidence for the onset: light, calibration, flip or annotation"},
+    {"flip_sample", "The display's time stamp, or the imported annotation, as a sample number"},
+    {"marker_sample", "The marker's edge in the Status channel, as a sample number"},
+    {"light_sample", "The light's edge in the Loopback channel, as a sample number"},
+    {"block", "The trial's block, from 1"},
+    {"repeat_of", "The failed trial that this one repeats"},
+    {"stimulus_type", "The kinds of the sequence's stimuli. Here and below, | separates several"},
+    {"stimulus_name", "Their names"},
+    {"stimulus_color", "Their colours"},
+    {"stimulus_onset_s", "Their onsets within the trial, in seconds"},
+    {"stimulus_duration_s", "Their durations, in seconds"},
+    {"target", "The labels of the flickering targets"},
+    {"requested_hz", "The frequencies that the experiment asked for, in Hz"},
+    {"achieved_hz", "The frequencies as compiled for the rig, in Hz"},
+    {"phase_deg", "Their phases at onset, in degrees"},
+    {"waveform", "Their waveforms"},
+};
+
+// The stored texts are another layer's, or another box's, so nothing about their shape is taken for granted.
+Json parsedObject(const std::string& text) {
+  if (text.empty()) return Json::object();
+  Json value = parseJson(text, "the session");
+  return value.is_object() ? value : Json::object();
+}
+
+const Json& member(const Json& object, const char* key) {
+  static const Json none;
+  return object.contains(key) ? object[key] : none;
+}
+
+std::string cellText(const Json& value) {
+  if (value.is_null()) return "";
+  if (value.is_number_float()) return std::isfinite(value.get<double>()) ? plainDecimal(value, 7) : "";
+  return value.is_string() ? value.get<std::string>() : dumpJson(value);
+}
+
+// One item's value as it is, or several joined.
+void gather(Json& row, const char* column, const std::vector<const Json*>& items, const char* key) {
+  std::vector<std::string> texts;
+  for (const Json* item : items) texts.push_back(cellText(member(*item, key)));
+  if (std::ranges::all_of(texts, &std::string::empty)) return;
+  row[column] = items.size() == 1 ? member(*items[0], key) : Json(fmt::format("{}", fmt::join(texts, "|")));
+}
+
+std::vector<Json> parametersBySequence(const Json& plan) {
+  std::map<std::int64_t, std::vector<const Json*>> targets;
+  for (const Json& target : member(plan, "targets")) {
+    const Json& sequence = member(target, "sequence");
+    if (sequence.is_number_integer()) targets[sequence.get<std::int64_t>()].push_back(&target);
+  }
+  std::vector<Json> rows;
+  for (const Json& sequence : member(plan, "sequences")) {
+    std::vector<const Json*> stimuli;
+    for (const Json& stimulus : member(sequence, "stimuli")) stimuli.push_back(&stimulus);
+    Json row = Json::object();
+    for (const char* key : {"type", "name", "color", "onset_s", "duration_s"}) {
+      gather(row, fmt::format("stimulus_{}", key).c_str(), stimuli, key);
+    }
+    const std::vector<const Json*>& own = targets[std::ssize(rows)];
+    gather(row, "target", own, "label");
+    for (const char* key : {"requested_hz", "achieved_hz", "phase_deg", "waveform"})
+      gather(row, key, own, key);
+    rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+std::string measureColumn(const std::string& key) {
+  return key.starts_with("measured_") ? key : "measured_" + key;
+}
+
+std::vector<Column> columnsOf(const ExportedSession& session) {
+  std::vector<Column> columns = kColumns;
+  for (const TrialResult& result : session.results()) {
+    const Json measures = parsedObject(result.measuresJson);
+    for (const auto& item : measures.items()) {
+      const std::string name = measureColumn(item.key());
+      if (std::ranges::find(columns, name, &Column::name) != columns.end()) continue;
+      columns.push_back({name, "Measured in this trial by Photic's timing analysis: " + item.key()});
+    }
+  }
+  return columns;
+}
+
+class Rows {
+ public:
+  explicit Rows(const ExportedSession& session)
+      : rateHz_(session.rateHz()),
+        hasSamples_(!session.channels().empty()),
+        parameters_(parametersBySequence(parsedObject(session.setup().planJson))) {}
+
+  Json of(const PlacedEvent& event) const {
+    Json row{
+        {"onset", event.onset / rateHz_}, {"duration", event.duration / rateHz_}, {"trial_type", event.text}};
+    if (hasSamples_) row["sample"] = std::llround(event.onset);
+    if (event.code) row["value"] = *event.code;
+    if (event.trialNumber) row["trial"] = *event.trialNumber;
+    if (event.result != nullptr) addResult(row, *event.result);
+    if (event.trial != nullptr) addTrial(row, *event.trial);
+    return row;
+  }
+
+ private:
+  void addResult(Json& row, const TrialResult& result) const {
+    row["verdict"] = nameOf(result.verdict);
+    if (!result.faults.empty()) row["faults"] = fmt::format("{}", fmt::join(result.faults, "|"));
+    row["onset_source"] = nameOf(result.onsetSource);
+    if (hasSamples_) row["flip_sample"] = result.flipSample;
+    if (result.markerSample) row["marker_sample"] = *result.markerSample;
+    if (result.lightSample) row["light_sample"] = *result.lightSample;
+    const Json measures = parsedObject(result.measuresJson);
+    for (const auto& item : measures.items()) row[measureColumn(item.key())] = item.value();
+  }
+
+  void addTrial(Json& row, const TrialRecord& trial) const {
+    if (trial.rest) row["verdict"] = "rest";
+    if (trial.block >= 0) row["block"] = std::int64_t{trial.block} + 1;
+    if (trial.repeatOf) row["repeat_of"] = *trial.repeatOf;
+    if (trial.sequence >= 0 && trial.sequence < std::ssize(parameters_))
+      row.update(parameters_[trial.sequence]);
+  }
+
+  double rateHz_;
+  bool hasSamples_;
+  std::vector<Json> parameters_;
+};
+
+}  // namespace
+
+void writeEventTable(const ExportedSession& session, TableStyle style, const std::filesystem::path& name,
+                     Outputs& out) {
+  const bool bids = style == TableStyle::Bids;
+  const std::vector<Column> columns = columnsOf(session);
+  std::string text = bids ? "" : "\xEF\xBB\xBF";
+  const auto addLine = [&](auto cellOf) {
+    for (const Column& column : columns) {
+      text += bids ? tsvCell(cellOf(column)) + '\t' : csvCell(cellOf(column)) + ',';
+    }
+    text.back() = '\n';
+    out.drain(text);
+  };
+  out.begin(name);
+  addLine([](const Column& column) { return column.name; });
+  const Rows rows(session);
+  for (const PlacedEvent& event : session.events()) {
+    const Json row = rows.of(event);
+    addLine([&](const Column& column) { return cellText(member(row, column.name.c_str())); });
+  }
+  out.write(text);
+}
+
+Json describeEventColumns(const ExportedSession& session) {
+  Json described;
+  for (const Column& column : columnsOf(session)) {
+    described[column.name]["Description"] = column.description;
+    if (!column.units.empty()) described[column.name]["Units"] = column.units;
+  }
+  return described;
+}
+
+void writeSidecar(const ExportedSession& session, const std::filesystem::path& name, Outputs& out) {
+  const SessionInfo& info = session.info();
+  Json about{{"version", 1},
+             {"photic", info.version},
+             {"session", info.id},
+             {"state", nameOf(info.state)},
+             {"simulated", info.simulated},
+             {"participant", info.participant},
+             {"experiment", info.experimentName},
+             {"methods", session.methods()},
+             {"warnings", session.warnings()},
+             {"rate_hz", info.rateHz},
+             {"samples", {{"recorded", info.samplesRecorded}, {"lost", info.samplesLost}}},
+             {"channels", Json::array()}};
+  for (const Channel& channel : session.setup().layout.channels) {
+    about["channels"].push_back({{"name", channel.name},
+                                 {"role", nameOf(channel.role)},
+                                 {"unit", channel.unit},
+                                 {"scale", channel.scale},
+                                 {"offset", channel.offset},
+                                 {"skew_s", channel.skewSeconds}});
+  }
+  // The events are streamed into the object, one to a line.
+  std::string text = dumpJson(about, 2);
+  text.replace(text.size() - 2, 2, ",\n  \"events\": [");
+  out.begin(name);
+  const Rows rows(session);
+  for (const PlacedEvent& event : session.events()) {
+    text += (&event == session.events().data() ? "\n    " : ",\n    ") + dumpJson(rows.of(event));
+    out.drain(text);
+  }
+  out.write(text + "\n  ]\n}\n");
+}
+
+}  // namespace photic

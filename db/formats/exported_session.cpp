@@ -1,0 +1,195 @@
+#include "db/formats/exported_session.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.h"
+#include "db/formats/conventions.h"
+#include "db/formats/field_text.h"
+#include "db/rows.h"
+
+namespace photic {
+namespace {
+
+// Empty for what is not annotated: markers are in Status, and faults show in their trial's verdict.
+std::string annotationFor(const EventRecord& event) {
+  switch (event.kind) {
+    case EventKind::Response:
+      return std::string(kResponsePrefix) + (event.text.empty() ? std::to_string(event.code) : event.text);
+    case EventKind::Note:
+      return event.text.starts_with(kBadPrefix) ? event.text : std::string(kNotePrefix) + event.text;
+    case EventKind::Pause:
+      return std::string(kPauseText);
+    case EventKind::Resume:
+      return std::string(kResumeText);
+    default:
+      return "";
+  }
+}
+
+bool isPosition(double sample) { return std::abs(sample) <= static_cast<double>(kMaxSamples); }
+
+}  // namespace
+
+ExportedSession::ExportedSession(Database& database, SessionId id, Progress progress)
+    : reader_(database, id), progress_(std::move(progress)) {
+  const Transaction snapshot(database.connection(), Transaction::Kind::Read);
+  info_ = reader_.info();
+  setup_ = database.setup(id);
+  if (imported()) {
+    // Both come from the file's name, which may well be a person's.
+    info_.experimentName = "imported";
+    setup_.amplifier.clear();
+  }
+  prepareChannels();
+  trials_ = reader_.trials();
+  results_ = reader_.results();
+
+  AnalysisRecord analysis = reader_.analysis().value_or(AnalysisRecord{});
+  methods_ = analysis.methods;
+  if (info_.simulated && methods_.find("simulated") == std::string::npos) {
+    methods_.insert(0, "This session is simulated. ");
+  }
+  const bool hasSignal = !channels_.empty();
+  rateHz_ = hasSignal ? setup_.layout.rateHz : 1;
+  if (!hasSignal && !trials_.empty()) {
+    analysis.clock.knots = {{trials_.front().start, 0}, {trials_.front().start + 1s, 1}};
+  }
+
+  placeTrials(analysis.clock);
+  placeOtherEvents(analysis.clock);
+  checkEvents();
+  std::ranges::stable_sort(events_, {}, &PlacedEvent::onset);
+  // A trial that failed before an export and an import has that mark, and may now have failed again.
+  const auto repeated = std::ranges::unique(events_, [&](const PlacedEvent& a, const PlacedEvent& b) {
+    return imported() && a.trial == nullptr && a.text == b.text && a.text.starts_with(kBadPrefix) &&
+           std::abs(a.onset - b.onset) + std::abs(a.duration - b.duration) < 0.01;
+  });
+  events_.erase(repeated.begin(), repeated.end());
+}
+
+void ExportedSession::prepareChannels() {
+  channels_ = setup_.layout.channels;
+  ranges_ = reader_.countRanges();
+  const std::vector<std::string> names = distinctNames(channels_, false, std::string::npos);
+  for (std::size_t i = 0; i < channels_.size(); ++i) {
+    channels_[i].name = names[i];
+    if (ranges_[i].empty() || channels_[i].role == ChannelRole::Marker) ranges_[i].include({0, 0});
+    held_.push_back(std::clamp(0, ranges_[i].lowest, ranges_[i].highest));
+  }
+}
+
+void ExportedSession::placeTrials(const ClockMap& clock) {
+  for (const TrialRecord& trial : trials_) {
+    const auto found = std::ranges::lower_bound(results_, trial.number, {}, &TrialResult::trial);
+    const TrialResult* result = found != results_.end() && found->trial == trial.number ? &*found : nullptr;
+    PlacedEvent event{NAN, 0, trial.name, &trial, result, trial.number, trial.code};
+    if (event.text.empty()) event.text = "unnamed";
+    if (result != nullptr && !channels_.empty()) {
+      event.onset = result->onsetSample;
+      event.duration = result->durationSamples;
+    } else if (!clock.empty()) {
+      event.onset = clock.sampleAt(trial.start);
+      event.duration = toSeconds(trial.duration) * clock.rateAt(trial.start);
+    }
+    events_.push_back(event);
+    if (result == nullptr || result->verdict != Verdict::Failed) continue;
+    const std::string faults = fmt::format("{}", fmt::join(result->faults, "+"));
+    // With no length, it would reject no epoch.
+    events_.push_back({.onset = event.onset,
+                       .duration = channels_.empty() ? event.duration : std::max(event.duration, 1.0),
+                       .text = std::string(kBadPrefix) + (faults.empty() ? "trial" : faults),
+                       .trialNumber = trial.number});
+  }
+}
+
+void ExportedSession::placeOtherEvents(const ClockMap& clock) {
+  for (const EventRecord& event : reader_.events()) {
+    std::string text = annotationFor(event);
+    if (text.empty()) continue;
+    events_.push_back({.onset = clock.empty() ? NAN : clock.sampleAt(event.time),
+                       .duration = clock.empty() ? 0 : toSeconds(event.duration) * clock.rateAt(event.time),
+                       .text = std::move(text),
+                       .trialNumber = event.trial});
+    if (event.kind == EventKind::Response) events_.back().code = event.code;
+  }
+  std::int64_t lastEnd = -1;
+  for (const Gap& gap : reader_.gaps()) {
+    if (gap.firstSample != lastEnd) {
+      events_.push_back({.onset = static_cast<double>(gap.firstSample), .text = std::string(kGapText)});
+    }
+    events_.back().duration += static_cast<double>(gap.count);
+    lastEnd = gap.endSample();
+  }
+}
+
+void ExportedSession::checkEvents() {
+  if (const std::size_t unplaced = std::erase_if(events_, [](auto& e) { return !isPosition(e.onset); })) {
+    warn(
+        fmt::format("{} events are left out, because the session has no alignment between its clock and its "
+                    "samples. The sqlite export has them.",
+                    unplaced));
+  }
+  std::size_t outside = 0;
+  const TrialRecord* namedBad = nullptr;
+  for (PlacedEvent& event : events_) {
+    event.text = singleLine(event.text);
+    if (event.duration < 0 || !isPosition(event.duration)) event.duration = 0;
+    if (event.onset + event.duration < 0 || event.onset > static_cast<double>(info_.length())) ++outside;
+    if (event.trial != nullptr && asciiLower(event.text).starts_with("bad")) namedBad = event.trial;
+  }
+  if (outside > 0 && !channels_.empty()) {
+    warn(
+        fmt::format("{} events lie outside the recorded signal. They are in the export, but some readers "
+                    "leave them out.",
+                    outside));
+  }
+  if (namedBad != nullptr && !imported()) {
+    warn(fmt::format(
+        "MNE rejects the trials named \"{}\", as it does all that begin with \"bad\". Rename them "
+        "there before making epochs.",
+        namedBad->name));
+  }
+  if (info_.state == SessionState::Running) warn("The session is still running; this is only its beginning.");
+}
+
+void ExportedSession::padTo(std::int64_t length) {
+  if (length <= info_.length()) return;
+  const auto end = static_cast<double>(info_.length());
+  events_.insert(
+      std::ranges::upper_bound(events_, end, {}, &PlacedEvent::onset),
+      {.onset = end, .duration = static_cast<double>(length) - end, .text = std::string(kPaddingText)});
+}
+
+std::int64_t ExportedSession::blockLength() const {
+  return 65536 / std::max<std::int64_t>(1, std::ssize(channels_));
+}
+
+void ExportedSession::readCounts(std::int64_t first, std::span<std::int32_t> counts) {
+  reportProgress(progress_,
+                 static_cast<double>(first) / static_cast<double>(std::max(first + 1, info_.length())));
+  // A running session has grown since its length was taken.
+  const std::size_t known =
+      std::min(counts.size(), static_cast<std::size_t>(std::max<std::int64_t>(0, info_.length() - first)) *
+                                  channels_.size());
+  reader_.readCounts(first, counts.first(known));
+  std::ranges::fill(counts.subspan(known), SessionReader::kMissingCount);
+}
+
+void ExportedSession::readFilled(std::int64_t first, std::span<std::int32_t> counts) {
+  readCounts(first, counts);
+  const std::size_t width = channels_.size();
+  for (std::size_t row = 0; row < counts.size(); row += width) {
+    if (counts[row] != SessionReader::kMissingCount) continue;
+    for (std::size_t c = 0; c < width; ++c) {
+      const std::int32_t before = row == 0 ? held_[c] : counts[row - width + c];
+      counts[row + c] = channels_[c].role == ChannelRole::Marker ? 0 : before;
+    }
+  }
+  std::ranges::copy(counts.last(width), held_.begin());
+}
+
+}  // namespace photic

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "db/progress.h"
+#include "db/session_reader.h"
+
+namespace photic {
+
+// Something that an export marks in the signal.
+struct PlacedEvent {
+  double onset = 0;  // both in samples
+  double duration = 0;
+  std::string text;
+  const TrialRecord* trial = nullptr;   // set for a trial itself
+  const TrialResult* result = nullptr;  // set if that has been judged
+  std::optional<std::int64_t> trialNumber;
+  std::optional<int> code;
+};
+
+// A session as every format sees it: channels under their export names, and events at their samples.
+class ExportedSession {
+ public:
+  ExportedSession(Database& database, SessionId id, Progress progress);
+  ExportedSession(const ExportedSession&) = delete;
+  ExportedSession& operator=(const ExportedSession&) = delete;
+
+  const SessionInfo& info() const { return info_; }
+  const SessionSetup& setup() const { return setup_; }
+  const std::vector<Channel>& channels() const { return channels_; }
+  // Of each channel, with the values that fill gaps. Never empty.
+  const std::vector<CountRange>& ranges() const { return ranges_; }
+  // Samples a second. Without an amplifier it is 1, and positions are seconds from the first trial.
+  double rateHz() const { return rateHz_; }
+  // In the order of their onsets.
+  const std::vector<PlacedEvent>& events() const { return events_; }
+  const std::vector<TrialResult>& results() const { return results_; }
+  // It begins by saying so if the session is simulated.
+  const std::string& methods() const { return methods_; }
+  bool imported() const { return info_.state == SessionState::Imported; }
+
+  // Marks the samples from the session's end up to `length` as no data.
+  void padTo(std::int64_t length);
+
+  // Both read from start to end, and report progress. Where nothing was recorded, the first gives
+  // kMissingCount. The second holds the last value, so that filters do not ring, and gives no marker.
+  void readCounts(std::int64_t first, std::span<std::int32_t> counts);
+  void readFilled(std::int64_t first, std::span<std::int32_t> counts);
+  // A number of samples that is good to read at once.
+  std::int64_t blockLength() const;
+
+  void warn(std::string warning) { warnings_.push_back(std::move(warning)); }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  void prepareChannels();
+  void placeTrials(const ClockMap& clock);
+  void placeOtherEvents(const ClockMap& clock);
+  void checkEvents();
+
+  SessionReader reader_;
+  Progress progress_;
+  SessionInfo info_;
+  SessionSetup setup_;
+  double rateHz_ = 1;
+  std::vector<Channel> channels_;
+  std::vector<CountRange> ranges_;
+  std::vector<std::int32_t> held_;
+  std::vector<TrialRecord> trials_;
+  std::vector<TrialResult> results_;
+  std::vector<PlacedEvent> events_;
+  std::string methods_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace photic
