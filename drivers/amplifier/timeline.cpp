@@ -9,6 +9,7 @@ namespace {
 // Data that has gained less than this much in this long is not going to catch up.
 constexpr double kGainSeconds = 0.01;
 constexpr Duration kSettleTime = 400ms;
+constexpr double kJitterSeconds = 0.05;
 // A counter that turns faster is within reach of the host's jitter.
 constexpr double kShortestSureWrapSeconds = 0.2;
 constexpr std::size_t kMostHeldBytes = 64 << 20;
@@ -83,8 +84,8 @@ void Timeline::hold(Entry entry) {
 
 void Timeline::settle(const Take& take) {
   std::vector<Entry> held = std::exchange(held_, {});
-  // A buffer that overflowed delivers its old frames first, so the loss is where the counter jumps.
-  const auto loss = restarted_ ? held.begin() : std::ranges::max_element(held, {}, &Entry::step);
+  const auto loss =
+      beginsWithOldFrames(held) ? std::ranges::max_element(held, {}, &Entry::step) : held.begin();
   explainLateness(*loss);
   restarted_ = false;
   for (auto entry = held.begin(); entry != held.end(); ++entry) {
@@ -94,6 +95,14 @@ void Timeline::settle(const Take& take) {
       consider(std::move(*entry), take);
     }
   }
+}
+
+// A buffer that overflowed delivers what it kept first, and the loss is further on, where the counter jumps.
+bool Timeline::beginsWithOldFrames(const std::vector<Entry>& held) const {
+  const double usualDelay =
+      std::max(thisSecond_.latest, lastSecond_.latest) - std::min(thisSecond_.earliest, lastSecond_.earliest);
+  const double delay = lateness(number_ + held.front().step, held.front().frame.arrival) - leastLate_;
+  return !restarted_ && delay > usualDelay + kJitterSeconds;
 }
 
 void Timeline::explainLateness(Entry& entry) const {
@@ -113,10 +122,11 @@ void Timeline::place(const Entry& entry, const Take& take) {
   number_ += entry.step;
   arrival_ = entry.frame.arrival;
   if (arrival_ - secondBegan_ > 1s) {
-    earliestBefore_ = std::exchange(earliest_, kNever);
+    lastSecond_ = std::exchange(thisSecond_, {});
     secondBegan_ = arrival_;
   }
-  earliest_ = std::min(earliest_, offsetOf(number_, arrival_));
+  const double offset = offsetOf(number_, arrival_);
+  thisSecond_ = {std::min(thisSecond_.earliest, offset), std::max(thisSecond_.latest, offset)};
   take({entry.frame, number_, entry.cause, entry.estimated});
 }
 
@@ -125,7 +135,7 @@ double Timeline::offsetOf(std::int64_t number, Instant arrival) const {
 }
 
 double Timeline::lateness(std::int64_t number, Instant arrival) const {
-  return offsetOf(number, arrival) - std::min(earliest_, earliestBefore_);
+  return offsetOf(number, arrival) - std::min(thisSecond_.earliest, lastSecond_.earliest);
 }
 
 }  // namespace photic

@@ -44,6 +44,7 @@ class Timeline {
   void consider(Entry entry, const Take& take);
   void hold(Entry entry);
   void settle(const Take& take);
+  bool beginsWithOldFrames(const std::vector<Entry>& held) const;
   void explainLateness(Entry& entry) const;
   void place(const Entry& entry, const Take& take);
   double offsetOf(std::int64_t number, Instant arrival) const;
@@ -62,9 +63,13 @@ class Timeline {
   std::int64_t number_ = -1;
   Instant arrival_;
 
-  // The earliest that frames have come, less their nominal time, in this second and the one before.
-  double earliest_ = kNever;
-  double earliestBefore_ = kNever;
+  // Of the frames' arrivals less their nominal times.
+  struct Spread {
+    double earliest = kNever;
+    double latest = -kNever;
+  };
+  Spread thisSecond_;
+  Spread lastSecond_;
   Instant secondBegan_;
 
   std::vector<Entry> held_;
