@@ -77,10 +77,7 @@ std::vector<std::string> readNames(const JsonValue& value) {
 
 void readLink(JsonFields& fields, AmplifierSettings& settings) {
   settings.port = trim(fields.text("port"));
-  if (const auto baud = fields.find("baud")) {
-    settings.baud = static_cast<int>(baud->integer(1, 4'000'000));
-    if (!isBaudRate(*settings.baud)) baud->refuse("expected a standard baud rate, such as 57600 or 115200");
-  }
+  settings.baud = readBaudRate(fields);
   settings.patience = fromSeconds(fields.number("patience_s", toSeconds(settings.patience), 0, 3600));
 }
 

@@ -15,6 +15,15 @@ class GpioMarker final : public MarkerOutput {
   GpioOutputs lines_;
 };
 
+void checkTriggerBox(MarkerSettings& marker, const JsonFields& fields) {
+  if (marker.box.port.empty()) fields.refuse("the serial driver needs \"port\", such as /dev/ttyACM0");
+  if (!marker.box.ownPulse) return;
+  if (marker.pulse && marker.pulse != marker.box.ownPulse) {
+    fields.refuse("this box sets the length of its pulses itself; remove pulse_ms");
+  }
+  marker.pulse = marker.box.ownPulse;
+}
+
 }  // namespace
 
 std::uint32_t MarkerSettings::mask() const {
@@ -35,7 +44,9 @@ MarkerSettings readMarkerSettings(JsonFields fields) {
   marker.chip = fields.text("chip");
   marker.delay = fromMilliseconds(fields.number("delay_ms", toMilliseconds(marker.delay), 0, 100));
   if (const auto pulse = fields.find("pulse_ms")) marker.pulse = fromMilliseconds(pulse->number(0.1, 1000));
+  marker.box = readTriggerBoxSettings(fields);
   fields.finish();
+  if (marker.driver == MarkerDriver::Serial) checkTriggerBox(marker, fields);
   if (marker.driver == MarkerDriver::Gpio && marker.lines.empty()) {
     fields.refuse(
         "the gpio driver needs \"lines\": 1 to 8 BCM numbers, lowest bit first, such as [17, 27, 22]");
@@ -46,6 +57,7 @@ MarkerSettings readMarkerSettings(JsonFields fields) {
 
 std::unique_ptr<MarkerOutput> openMarker(const MarkerSettings& settings) {
   if (settings.driver == MarkerDriver::Gpio) return std::make_unique<GpioMarker>(settings);
+  if (settings.driver == MarkerDriver::Serial) return openTriggerBox(settings.box);
   throw Error("This marker driver has no device to open.");
 }
 

@@ -9,6 +9,7 @@
 #include "core/json_fields.h"
 #include "drivers/gpio/line_settings.h"
 #include "drivers/marker/marker.h"
+#include "drivers/marker/trigger_box.h"
 
 namespace photic {
 
@@ -22,6 +23,7 @@ struct MarkerSettings {
   Duration delay = 500us;       // from the flip's stamp to the pulse
   // If absent, the engine chooses one that the amplifier can see.
   std::optional<Duration> pulse;
+  TriggerBoxSettings box;
 
   // The bits of a code that this output carries.
   std::uint32_t mask() const;

@@ -103,7 +103,13 @@ UniqueFd openLine(const std::string& path, int baud, const std::string& key, tcf
 
 }  // namespace
 
-bool isBaudRate(int baud) { return speedOf(baud).has_value(); }
+std::optional<int> readBaudRate(JsonFields& fields) {
+  const std::optional<JsonValue> value = fields.find("baud");
+  if (!value) return std::nullopt;
+  const auto baud = static_cast<int>(value->integer(kSpeeds.front().first, kSpeeds.back().first));
+  if (!speedOf(baud)) value->refuse("expected a standard baud rate, such as 57600 or 115200");
+  return baud;
+}
 
 UniqueFd openSerialLine(const std::string& path, int baud, const std::string& key) {
   return openLine(path, baud, key, 0);

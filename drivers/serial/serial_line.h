@@ -1,12 +1,15 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
+#include "core/json_fields.h"
 #include "core/unique_fd.h"
 
 namespace photic {
 
-bool isBaudRate(int baud);
+// The key "baud", if it is there.
+std::optional<int> readBaudRate(JsonFields& fields);
 
 // Opens a serial device raw (8N1, no flow control) and non-blocking, and locks it against other programs.
 // `key` is the rig key that named the path, for messages.
