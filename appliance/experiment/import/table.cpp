@@ -1,0 +1,277 @@
+#include "appliance/experiment/import/table.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "appliance/experiment/reader.h"
+#include "core/text.h"
+
+namespace photic {
+namespace {
+
+constexpr std::size_t kRowsSearchedForHeader = 30;
+constexpr std::size_t kMostProblems = 50;
+constexpr std::size_t kMostColumns = 1000;
+
+enum class Kind { Text, Color, Hertz, Degrees, Seconds, Pixels, Whole };
+
+struct ColumnSpec {
+  std::vector<std::string_view> names;  // its own comes first
+  Kind kind = Kind::Text;
+  double lowest = 0;
+  double highest = 0;
+};
+
+const std::vector<ColumnSpec>& columnSpecs() {
+  static const std::vector<ColumnSpec> specs{
+      {{"frequency", "freq", "hz"}, Kind::Hertz, 0, 5000},
+      {{"phase"}, Kind::Degrees, -36'000, 36'000},
+      {{"waveform", "wave"}},
+      {{"mode"}},
+      {{"name", "target"}},
+      {{"label"}},
+      {{"shape", "type"}},
+      {{"x", "posx"}, Kind::Pixels, -100'000, 100'000},
+      {{"y", "posy"}, Kind::Pixels, -100'000, 100'000},
+      {{"size"}, Kind::Pixels, 1, 100'000},
+      {{"width"}, Kind::Pixels, 1, 100'000},
+      {{"height"}, Kind::Pixels, 1, 100'000},
+      {{"color", "colour"}, Kind::Color},
+      {{"color2", "colour2"}, Kind::Color},
+      {{"text", "word"}},
+      {{"font"}},
+      {{"image", "picture"}},
+      {{"image2"}},
+      {{"condition", "sequence"}},
+      {{"trial"}},
+      {{"duration", "seconds"}, Kind::Seconds, 0.0001, kMaxExperimentSeconds},
+      {{"code", "marker", "trigger"}, Kind::Whole, 0, 255},
+      {{"count", "repeat", "repeats", "repetitions"}, Kind::Whole, 1, kMaxTrials},
+      {{"gap", "isi", "iti"}, Kind::Seconds, 0, kMaxExperimentSeconds},
+      {{"jitter"}, Kind::Seconds, 0, kMaxExperimentSeconds},
+      {{"rest"}}};
+  return specs;
+}
+
+// What a value in `unit` is multiplied by.
+std::optional<double> factorOf(Kind kind, std::string_view unit) {
+  const auto among = [&](std::initializer_list<std::string_view> names) {
+    return std::ranges::count(names, unit) > 0;
+  };
+  if (unit.empty() || (kind == Kind::Hertz && unit == "hz")) return 1;
+  if (kind == Kind::Pixels && among({"px", "pix", "pixels"})) return 1;
+  if (kind == Kind::Degrees && among({"deg", "degrees", "°"})) return 1;
+  if (kind == Kind::Degrees && among({"rad", "radians"})) return 180 / std::numbers::pi;
+  if (kind == Kind::Degrees && among({"pi", "π"})) return 180;
+  if (kind == Kind::Seconds && among({"s", "sec", "secs", "seconds"})) return 1;
+  if (kind == Kind::Seconds && among({"ms", "msec"})) return 0.001;
+  return std::nullopt;
+}
+
+struct Column {
+  const ColumnSpec* spec = nullptr;  // null if it is not used
+  std::string unit;
+};
+
+const ColumnSpec* findSpec(std::string_view name) {
+  const auto found = std::ranges::find_if(
+      columnSpecs(), [&](const ColumnSpec& spec) { return std::ranges::count(spec.names, name) > 0; });
+  return found == columnSpecs().end() ? nullptr : &*found;
+}
+
+// "Freq", "duration (ms)", "duration_ms" or "Colour 2".
+Column readHeading(std::string_view heading) {
+  if (heading.size() > 40) return {};
+  const auto squeeze = [](std::string_view text) {
+    std::string word = asciiLower(trim(text));
+    std::erase_if(word, [](char c) { return std::string_view(" _-/()[]#:\n").find(c) != std::string::npos; });
+    return word;
+  };
+  if (const ColumnSpec* spec = findSpec(squeeze(heading))) return {spec};
+  const std::size_t bracket = heading.find_first_of("([");
+  const std::size_t split = bracket != std::string::npos ? bracket : heading.find_last_of(" _/");
+  if (split == std::string::npos) return {};
+  const Column column{findSpec(squeeze(heading.substr(0, split))), squeeze(heading.substr(split))};
+  if (column.spec == nullptr || column.spec->kind < Kind::Hertz) return {};
+  // A unit that we cannot convert must be refused, not passed over with its column.
+  constexpr std::string_view kOtherUnits[] = {"deg", "dva", "cm", "mm", "frames", "min"};
+  const bool isUnit = bracket != std::string::npos || factorOf(column.spec->kind, column.unit) ||
+                      std::ranges::count(kOtherUnits, column.unit) > 0;
+  return isUnit ? column : Column();
+}
+
+std::ptrdiff_t headingsIn(const CsvRow& row) {
+  if (row.cells.size() > kMostColumns) return 0;
+  return std::ranges::count_if(row.cells,
+                               [](const std::string& cell) { return readHeading(cell).spec != nullptr; });
+}
+
+// The number and the unit of "12.5 Hz".
+std::pair<std::string_view, std::string> splitUnit(std::string_view cell) {
+  const std::size_t end = cell.find_last_of("0123456789") + 1;
+  return {cell.substr(0, end), asciiLower(trim(cell.substr(end)))};
+}
+
+class TableParser {
+ public:
+  explicit TableParser(std::string_view text) {
+    if (!findHeader(text)) return;
+    readColumns();
+    if (!table.problems.empty()) return;
+    findDecimalMark();
+    for (const CsvRow& row : table.rows) {
+      if (table.problems.size() < kMostProblems) readRecord(row);
+    }
+  }
+
+  Table table;
+
+ private:
+  // The header is the row, split by the separator, with the most headings that we know. A comma comes last,
+  // so that in a table of one column it is a decimal mark.
+  bool findHeader(std::string_view text) {
+    std::ptrdiff_t most = 0;
+    std::size_t cells = 0;
+    for (const char separator : {';', '\t', '|', ','}) {
+      for (const CsvRow& row : splitCsv(text, separator, kRowsSearchedForHeader)) {
+        const std::ptrdiff_t known = headingsIn(row);
+        const bool splitsBetter = known == most && row.number == headerRow_ && row.cells.size() > cells;
+        if (known <= most && !splitsBetter) continue;
+        most = known;
+        cells = row.cells.size();
+        table.separator = separator;
+        headerRow_ = row.number;
+      }
+    }
+    table.rows = splitCsv(text, table.separator, kMaxTrials + kRowsSearchedForHeader + 1);
+    if (most == 0) {
+      table.problems.push_back(
+          {table.rows.empty() ? 1 : table.rows[0].number, "",
+           "no row names a known column. Begin with headings such as frequency, label, x, y "
+           "for targets, or condition, duration, code for trials"});
+      return false;
+    }
+    const auto header = std::ranges::find(table.rows, headerRow_, &CsvRow::number);
+    table.headings = header->cells;
+    if (header->unclosedQuote) table.problems.push_back({headerRow_, "", "a quote is never closed"});
+    if (header != table.rows.begin() && !asciiLower(table.rows[0].cells[0]).starts_with("sep=")) {
+      table.warnings.push_back(
+          fmt::format("the headings are in row {}; what is above them is not used.", headerRow_));
+    }
+    std::erase_if(table.rows, [&](const CsvRow& row) {
+      return row.number <= headerRow_ || row.cells == table.headings || row.cells[0].starts_with("# ");
+    });
+    return true;
+  }
+
+  void readColumns() {
+    for (const std::string& heading : table.headings) {
+      const Column& column = columns_.emplace_back(readHeading(heading));
+      if (column.spec == nullptr) {
+        if (!heading.empty())
+          table.warnings.push_back(fmt::format("the column \"{:.60}\" is not used.", heading));
+        continue;
+      }
+      const std::string name(column.spec->names[0]);
+      if (std::ranges::count(table.columns, name) > 0) {
+        table.problems.push_back(
+            {headerRow_, heading, fmt::format("another column gives the {} too; remove one", name)});
+      } else if (!factorOf(column.spec->kind, column.unit)) {
+        table.problems.push_back(
+            {headerRow_, heading, "this unit is not supported; use Hz, degrees, seconds or ms, and pixels"});
+      }
+      table.columns.push_back(name);
+    }
+    if (table.rows.empty())
+      table.problems.push_back({headerRow_, "", "there are no rows below the headings"});
+  }
+
+  void findDecimalMark() {
+    bool point = false;
+    bool comma = false;
+    for (const CsvRow& row : table.rows) {
+      for (std::size_t i = 0; i < std::min(row.cells.size(), columns_.size()); ++i) {
+        if (columns_[i].spec == nullptr || columns_[i].spec->kind < Kind::Hertz) continue;
+        const LocalNumber number(splitUnit(row.cells[i]).first);
+        point |= number.provenMark() == '.';
+        comma |= number.provenMark() == ',';
+      }
+    }
+    if (point != comma) provenMark_ = point ? '.' : ',';
+    table.decimal = comma && !point ? ',' : '.';
+  }
+
+  void readRecord(const CsvRow& row) {
+    if (row.unclosedQuote) {
+      table.problems.push_back(
+          {row.number, "", "a quote is never closed; close it, or write a quote in a text as \"\""});
+      return;
+    }
+    if (row.cells.size() > columns_.size()) {
+      table.problems.push_back(
+          {row.number, "",
+           fmt::format("it has {} cells, but there are {} headings. Put a cell that holds \"{}\" in quotes",
+                       row.cells.size(), columns_.size(), table.separator)});
+      return;
+    }
+    TableRecord record{row.number};
+    for (std::size_t i = 0; i < row.cells.size(); ++i) {
+      if (columns_[i].spec == nullptr || row.cells[i].empty()) continue;
+      const std::string problem = readCell(row.cells[i], columns_[i], record);
+      if (!problem.empty()) table.problems.push_back({row.number, table.headings[i], problem});
+    }
+    if (record.numbers.empty() && record.texts.empty()) {
+      table.warnings.push_back(
+          fmt::format("row {} has nothing in the columns that are used, and was left out.", row.number));
+    } else {
+      table.records.push_back(std::move(record));
+    }
+  }
+
+  // Returns what is wrong with the cell.
+  std::string readCell(const std::string& cell, const Column& column, TableRecord& record) {
+    const ColumnSpec& spec = *column.spec;
+    const std::string name(spec.names[0]);
+    if (spec.kind == Kind::Color && !parseColor(cell)) {
+      return fmt::format("\"{:.60}\" is no colour; write it as #ff8000 or a name such as white", cell);
+    }
+    if (spec.kind < Kind::Hertz) {
+      record.texts[name] = cell;
+      return {};
+    }
+    const auto [digits, unit] = splitUnit(cell);
+    const std::optional<double> factor = factorOf(spec.kind, unit.empty() ? column.unit : unit);
+    const LocalNumber number(digits);
+    // Thousands of hertz, degrees or seconds are not meant; thousands of pixels or milliseconds may be.
+    const bool large = spec.kind == Kind::Pixels || spec.kind == Kind::Whole || factor.value_or(1) < 1;
+    const bool decimal = !large || number.lastMark() == provenMark_;
+    if (number.ambiguous() && large && provenMark_ == 0) {
+      return fmt::format("{} could be {:g} or {:g}; write it without a mark for thousands", cell,
+                         number.value(true).value_or(0), number.value(false).value_or(0));
+    }
+    if (number.ambiguous() && decimal && provenMark_ == 0) table.decimal = number.lastMark();
+    const std::optional<double> value = number.value(decimal);
+    const double scaled = value.value_or(0) * factor.value_or(1);
+    const bool whole = spec.kind == Kind::Whole;
+    if (!value || !factor || scaled < spec.lowest || scaled > spec.highest ||
+        (whole && scaled != std::round(scaled))) {
+      return fmt::format("expected a {} from {} to {}, found \"{:.60}\"", whole ? "whole number" : "number",
+                         spec.lowest, spec.highest, cell);
+    }
+    record.numbers[name] = *factor == 1 ? scaled : std::round(scaled * 1e9) / 1e9;
+    return {};
+  }
+
+  std::size_t headerRow_ = 0;
+  std::vector<Column> columns_;
+  char provenMark_ = 0;
+};
+
+}  // namespace
+
+Table parseTable(std::string_view text) { return TableParser(text).table; }
+
+}  // namespace photic
