@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "appliance/experiment/import/import.h"
 #include "appliance/experiment/sequence_reader.h"
 #include "appliance/experiment/stimulus_reader.h"
 #include "core/base64.h"
@@ -136,7 +137,7 @@ Experiment loadExperiment(const std::string& fileOrName) {
       !ignored && size > kMaxExperimentWithImagesBytes) {
     refuseSize(fileOrName);
   }
-  return readExperiment(readFile(path, kMaxExperimentWithImagesBytes), fileOrName, path.parent_path());
+  return importExperiment(readFile(path, kMaxExperimentWithImagesBytes), fileOrName, {}, path.parent_path());
 }
 
 std::vector<std::string> builtInExperiments() {
