@@ -121,10 +121,9 @@ int calibrate(const Arguments& arguments) {
                {"monitor", found.monitor},
                {"mode", found.mode},
                {"lag_ms", toMilliseconds(found.lag)},
-               {"rise_ms", toMilliseconds(found.rise)}});
+               {"rise_ms", found.rise > 0ns ? Json(toMilliseconds(found.rise)) : Json()}});
   } else {
-    fmt::print("{} at {}: lag {:.2f} ms, rise time {:.2f} ms.\n", printable(found.monitor), found.mode,
-               toMilliseconds(found.lag), toMilliseconds(found.rise));
+    fmt::print("{} at {}: lag {:.2f} ms, rise time {}.\n", printable(found.monitor), found.mode, toMilliseconds(found.lag), found.rise > 0ns ? fmt::format("{:.2f} ms", toMilliseconds(found.rise)) : "hidden by hum or backlight flicker");
   }
   return 0;
 }

@@ -22,6 +22,7 @@ struct FlickerFinding {
   const Target* target = nullptr;
   double hz = 0;
   double degrees = 0;
+  double strength = 0;  // of a steady sine at `hz`, as a share of what was planned
   std::optional<double> distortion;
   std::vector<EegResponse> responses;
 };

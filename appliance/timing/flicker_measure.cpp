@@ -22,7 +22,7 @@ double spacingOf(const Trace& trace) {
 
 }  // namespace
 
-std::optional<std::complex<double>> compareFlicker(const Probe& probe, const SensorModel& model,
+std::optional<FlickerPair> compareFlicker(const Probe& probe, const SensorModel& model,
                                                    Background::Window window) {
   const Trace& trace = probe.trace;
   if (trace.seconds.size() < kFewestValues || lengthOf(trace) * probe.flickerHz < 1.2) return std::nullopt;
@@ -33,7 +33,7 @@ std::optional<std::complex<double>> compareFlicker(const Probe& probe, const Sen
   const std::complex<double> planned = phasorOf(
       probe.planned.highPassed(model.highPassHz).sample(trace.seconds, trace.width, model.lagSeconds));
   if (std::abs(planned) < 1e-4) return std::nullopt;
-  return phasorOf(trace.values) / (planned * model.gain);
+  return FlickerPair{phasorOf(trace.values), planned * model.gain};
 }
 
 std::complex<double> phasorAt(const Trace& trace, double hz) {

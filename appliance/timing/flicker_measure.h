@@ -7,9 +7,15 @@
 
 namespace photic {
 
-// The measured flicker over the planned one: 1 if it is as strong and in step. Nothing if the probe is too
-// short.
-std::optional<std::complex<double>> compareFlicker(const Probe& probe, const SensorModel& model,
+// The sine at the planned frequency, as it was recorded and as it should have been.
+struct FlickerPair {
+  std::complex<double> measured;
+  std::complex<double> planned;
+
+  std::complex<double> ratio() const { return measured / planned; }
+};
+// Nothing if the probe is too short.
+std::optional<FlickerPair> compareFlicker(const Probe& probe, const SensorModel& model,
                                                    Background::Window window);
 
 // The sine at `hz` in a trace.

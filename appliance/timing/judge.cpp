@@ -137,53 +137,30 @@ void Judge::checkMarker(const TrialRecord& trial, TrialFinding& finding) const {
   }
 }
 
-void Judge::checkFlicker(const TrialRecord& trial, TrialFinding& finding) const {
+void Judge::checkLight(const TrialRecord& trial, const LightMatch& match, TrialFinding& finding) const {
   const ExpectedLight::Cue cue = *expected_.cueOf(trial);
-  const double plannedHz = cue.target->achievedHz;
-  const Loopback::FlickerCheck check = loopback_->checkFlicker(trial, *findings_.sensor);
-  const bool outOfStep =
-      std::abs(check.worstDegrees) > std::clamp(360 * plannedHz * toleranceSeconds(trial), 10.0, 75.0);
-  const bool weak = check.weakest < 0.5;
-  if (!outOfStep && !weak) return;
+  const double tolerance = toleranceSeconds(trial);
+  const double plannedHz = cue.target != nullptr ? cue.target->achievedHz : 0;
+  const Loopback::FlickerCheck flicker = plannedHz > 0 ? loopback_->checkFlicker(trial, *findings_.sensor) : Loopback::FlickerCheck();
+  const bool outOfStep = std::abs(flicker.worstDegrees) > std::clamp(360 * plannedHz * tolerance, 10.0, 75.0);
+  const bool weak = flicker.weakest < 0.5;
+  // A jump in phase moves the measured frequency a little too, but then no steady sine fits well.
+  const std::optional<FlickerFinding>& measured = finding.flicker;
+  const bool otherFrequency = measured && measured->strength > 0.8 && std::abs(measured->hz - plannedHz) * (cue.end - cue.begin) > 0.25 && std::abs(measured->hz / plannedHz - 1) > 0.02;
+  const double late = match.lagSeconds - findings_.sensor->lagSeconds;
 
-  // A jump in phase also moves the measured frequency a little, but by less than this.
-  const double errorHz = finding.flicker ? std::abs(finding.flicker->hz - plannedHz) : 0;
-  if (errorHz > 0.05 * plannedHz || errorHz * (cue.end - cue.begin) > 0.8) {
-    finding.fail("wrong_frequency", fmt::format("The light flickered at {:.2f} Hz, not {:.2f} Hz.",
-                                                finding.flicker->hz, plannedHz));
+  // Each of these brings on those after it, so only the first is named.
+  if (otherFrequency && (outOfStep || weak)) {
+    finding.fail("wrong_frequency", fmt::format("The light flickered at {:.2f} Hz, not {:.2f} Hz.", measured->hz, plannedHz));
+  } else if (!match.present) {
+    finding.fail("light_absent", "Its light did not reach the sensor.");
+  } else if (std::abs(late) > tolerance) {
+    finding.fail(late > 0 ? "light_late" : "light_early", fmt::format("Its light came {:.1f} ms {}.", 1000 * std::abs(late), late > 0 ? "late" : "early"));
   } else if (outOfStep) {
-    finding.fail("wrong_phase",
-                 fmt::format("The flicker's phase was off by up to {:.0f} degrees.", check.worstDegrees));
-  } else {
+    finding.fail("wrong_phase", fmt::format("The flicker's phase was off by up to {:.0f} degrees.", flicker.worstDegrees));
+  } else if (weak) {
     finding.fail("light_absent", "The light was missing for part of it.");
   }
-}
-
-void Judge::checkLight(const TrialRecord& trial, const LightMatch& match, TrialFinding& finding,
-                       Depth depth) const {
-  const bool flickers = expected_.cueOf(trial)->target != nullptr;
-  const bool explained = std::ranges::any_of(
-      finding.result.faults, [](const std::string& fault) { return !fault.starts_with("marker"); });
-  if (flickers) finding.flicker = loopback_->measureFlicker(trial, *findings_.sensor, depth == WithEeg);
-  if (explained) return;
-  if (!match.present) return finding.fail("light_absent", "Its light did not reach the sensor.");
-
-  const std::size_t faults = finding.result.faults.size();
-  TrialFinding byFlicker = finding;
-  if (flickers) checkFlicker(trial, byFlicker);
-  // A flicker that is late as a whole is also out of phase, and one at the wrong frequency fits at the wrong
-  // lag.
-  const double lateMs = 1000 * (match.lagSeconds - findings_.sensor->lagSeconds);
-  const bool wrongFrequency =
-      byFlicker.result.faults.size() > faults && byFlicker.result.faults.back() == "wrong_frequency";
-  if (std::abs(lateMs) > 1000 * toleranceSeconds(trial) && !wrongFrequency) {
-    finding.fail(
-        lateMs > 0 ? "light_late" : "light_early",
-        fmt::format("Its light came {:.1f} ms {}.", std::abs(lateMs), lateMs > 0 ? "late" : "early"));
-  } else {
-    finding = std::move(byFlicker);
-  }
-  if (!flickers) finding.riseSeconds = loopback_->measureRise(trial, match.lagSeconds);
 }
 
 // Returns the onset on the host's clock.
@@ -211,6 +188,17 @@ Instant Judge::place(const TrialRecord& trial, TrialFinding& finding) const {
   if (finding.lagSeconds)
     result.lightSample = clock.sampleAt(trial.start + fromSeconds(expected_.cueOf(trial)->begin + *lag));
   return onset;
+}
+
+// A response belongs to a trial until the next one begins; rests do not count.
+std::optional<double> Judge::reactionSeconds(const TrialRecord& trial, Instant onset) const {
+  const auto response = std::ranges::lower_bound(evidence_.responses, onset, {}, &EventRecord::time);
+  if (response == evidence_.responses.end()) return std::nullopt;
+  const std::vector<TrialRecord>& trials = evidence_.trials;
+  const auto after = std::ranges::upper_bound(trials, trial.number, {}, &TrialRecord::number);
+  const auto next = std::ranges::find(after, trials.end(), false, &TrialRecord::rest);
+  if (next != trials.end() && response->time - next->start >= onset - trial.start) return std::nullopt;
+  return toSeconds(response->time - onset);
 }
 
 std::string Judge::whyUnverified(const TrialRecord& trial) const {
@@ -259,20 +247,19 @@ TrialFinding Judge::judge(const TrialRecord& trial, Depth depth) const {
 
   checkSamples(trial, finding);
   checkMarker(trial, finding);
-  if (match) checkLight(trial, *match, finding, depth);
+  if (match && expected_.cueOf(trial)->target != nullptr) {
+    finding.flicker = loopback_->measureFlicker(trial, *findings_.sensor, depth == WithEeg);
+  }
+  if (finding.lagSeconds) finding.riseSeconds = loopback_->measureRise(trial, *finding.lagSeconds);
+  // Light that is wrong because an earlier step failed is no news.
+  const auto ofMarker = [](const std::string& fault) { return fault.starts_with("marker"); };
+  if (match && std::ranges::all_of(finding.result.faults, ofMarker)) checkLight(trial, *match, finding);
   if (finding.result.verdict != Verdict::Failed) {
     finding.result.verdict = match ? Verdict::Verified : Verdict::Unverified;
     if (!match) finding.result.reason = whyUnverified(trial);
   }
 
-  // A response belongs to a trial until the next one begins; rests do not count.
-  const auto next = std::find_if(&trial + 1, evidence_.trials.data() + evidence_.trials.size(),
-                                 [](const TrialRecord& each) { return !each.rest; });
-  const auto response = std::ranges::lower_bound(evidence_.responses, onset, {}, &EventRecord::time);
-  if (response != evidence_.responses.end() && (next == evidence_.trials.data() + evidence_.trials.size() ||
-                                                response->time < next->start + (onset - trial.start))) {
-    finding.reactionSeconds = toSeconds(response->time - onset);
-  }
+  finding.reactionSeconds = reactionSeconds(trial, onset);
   return finding;
 }
 

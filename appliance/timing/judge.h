@@ -31,9 +31,8 @@ class Judge {
   void checkLeds(const TrialRecord& trial, TrialFinding& finding) const;
   void checkSamples(const TrialRecord& trial, TrialFinding& finding) const;
   void checkMarker(const TrialRecord& trial, TrialFinding& finding) const;
-  void checkLight(const TrialRecord& trial, const LightMatch& match, TrialFinding& finding,
-                  Depth depth) const;
-  void checkFlicker(const TrialRecord& trial, TrialFinding& finding) const;
+  void checkLight(const TrialRecord& trial, const LightMatch& match, TrialFinding& finding) const;
+  std::optional<double> reactionSeconds(const TrialRecord& trial, Instant onset) const;
   Instant place(const TrialRecord& trial, TrialFinding& finding) const;
   Instant stimuliEnd() const;
   std::string whyUnverified(const TrialRecord& trial) const;

@@ -124,6 +124,10 @@ std::optional<double> riseSeconds(const Trace& trace, double seconds) {
   if (before == after) return std::nullopt;
 
   const auto share = [&](std::size_t i) { return (trace.values[i] - before) / (after - before); };
+  // Hum or backlight PWM would cross the two levels by itself.
+  for (std::size_t i = 0; i < times.size() / 4; ++i) {
+    if (std::abs(share(i)) > 0.1 || std::abs(share(times.size() - 1 - i) - 1) > 0.1) return std::nullopt;
+  }
   const auto crossing = [&](std::size_t i, double level) {
     return times[i] + (times[i + 1] - times[i]) * (level - share(i)) / (share(i + 1) - share(i));
   };

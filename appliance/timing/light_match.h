@@ -39,7 +39,7 @@ struct LightMatch {
 // Nothing if the planned light does not change within the probe, so that there is nothing to find.
 std::optional<LightMatch> matchLight(const Probe& probe, const SensorModel& model);
 
-// From 10 to 90 % of the step at `seconds` in an unsmoothed trace.
+// From 10 to 90 % of the step at `seconds` in an unsmoothed trace. Nothing if the trace is too noisy to tell.
 std::optional<double> riseSeconds(const Trace& trace, double seconds);
 
 }  // namespace photic

@@ -112,12 +112,12 @@ Loopback::FlickerCheck Loopback::checkFlicker(const TrialRecord& trial, const Se
   FlickerCheck check;
   for (int i = 0; i < stretches; ++i) {
     const Span span{steady.begin + i * length, steady.begin + (i + 1) * length};
-    const auto ratio =
+    const auto pair =
         compareFlicker(probe(trial, span, smoothingFor(cue), model.highPassHz), model, Background::Flat);
-    if (!ratio) continue;
-    check.weakest = std::min(check.weakest, std::abs(*ratio));
-    const double degrees = std::arg(*ratio) * kDegrees;
-    if (std::abs(*ratio) > 0.3 && std::abs(degrees) > std::abs(check.worstDegrees))
+    if (!pair) continue;
+    check.weakest = std::min(check.weakest, std::abs(pair->ratio()));
+    const double degrees = std::arg(pair->ratio()) * kDegrees;
+    if (std::abs(pair->ratio()) > 0.3 && std::abs(degrees) > std::abs(check.worstDegrees))
       check.worstDegrees = degrees;
   }
   return check;
@@ -131,10 +131,11 @@ std::optional<FlickerFinding> Loopback::measureFlicker(const TrialRecord& trial,
   // Short enough to leave the fifth harmonic whole.
   const double width = 0.02 / target.achievedHz;
   const Probe whole = probe(trial, span, width, model.highPassHz);
-  const auto ratio = compareFlicker(whole, model, Background::Hann);
-  if (!ratio) return std::nullopt;
+  const auto pair = compareFlicker(whole, model, Background::Hann);
+  if (!pair) return std::nullopt;
   FlickerFinding finding{&target, measureFrequency(whole.trace, target.achievedHz),
-                         wrapDegrees(target.phaseDegrees + std::arg(*ratio) * kDegrees)};
+                         wrapDegrees(target.phaseDegrees + std::arg(pair->ratio()) * kDegrees)};
+  finding.strength = std::abs(phasorAt(whole.trace, finding.hz) / pair->planned);
   if (target.requested.waveform == Waveform::Sine)
     finding.distortion = harmonicDistortion(whole.trace, finding.hz);
   if (!withEeg) return finding;

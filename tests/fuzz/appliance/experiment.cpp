@@ -1,0 +1,19 @@
+#include <cstdint>
+
+#include "appliance/experiment/compiler.h"
+#include "appliance/experiment/reader.h"
+#include "core/error.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace photic;
+  static const Rig rig = loadRig("");
+  try {
+    const Experiment experiment = readExperiment({reinterpret_cast<const char*>(data), size}, "fuzz.json");
+    const Plan plan = compile(experiment, rig, expectedStage(experiment, rig), 1);
+    std::vector<Layer> layers;
+    plan.layersAt(0, 0, layers);
+    plan.lightAt(0, plan.nextLightStep(0, 0ns) / 2);
+  } catch (const InputError&) {
+  }
+  return 0;
+}
