@@ -57,6 +57,10 @@ class VettedStream : public httplib::Stream {
 // cpp-httplib's handling of one request, without its sockets and threads.
 class Protocol : public httplib::Server {
  public:
+  // A server without a socket takes itself to be shutting down, and sends no file.
+  explicit Protocol(socket_t socket) { svr_sock_ = socket; }
+  ~Protocol() override { svr_sock_ = INVALID_SOCKET; }
+
   using httplib::Server::process_request;
 };
 
@@ -78,7 +82,7 @@ class Exchange {
   void run(const std::function<Response(Request&)>& respond) {
     // Of a body that is still on its way we cannot tell in advance whether it will be read.
     client_.closing = !head_.keepAlive || client_.input.size() < unread_;
-    Protocol protocol;
+    Protocol protocol(client_.socket());
     protocol.set_keep_alive_max_count(1000).set_keep_alive_timeout(25);
     protocol.set_pre_routing_handler([&](const httplib::Request& from, httplib::Response& to) {
       Request request = translate(from);
