@@ -43,7 +43,8 @@ def check_against_description(method, path, status, value):
         [route] = [route for route in API["paths"] if re.fullmatch(re.sub(r"{\w+}", "[^/]+", route), path)]
         responses = API["paths"][route][method.lower()]["responses"]
         schema = closed(responses[str(status)]["content"]["application/json"]["schema"])
-    jsonschema.Draft202012Validator({**schema, "components": {"schemas": SCHEMAS}}).validate(value)
+    errors = jsonschema.Draft202012Validator({**schema, "components": {"schemas": SCHEMAS}}).iter_errors(value)
+    assert not [(list(error.absolute_path), error.message) for error in errors], f"{method} {path}"
 
 
 def decode_traces(traces):
