@@ -31,7 +31,9 @@ Json parseJsonFile(std::string_view bytes, std::string_view source, std::vector<
         "{} is not Unicode, and was read as Windows-1252. If its letters look wrong, save it as UTF-8.",
         source));
   }
-  return parseJson(decoded.text, source);
+  return parseJson(decoded.text, decoded.guessed
+                                     ? fmt::format("{} (which is not Unicode; save it as UTF-8)", source)
+                                     : source);
 }
 
 Json& jsonMember(Json& object, std::string_view key) {

@@ -1,10 +1,10 @@
 #include "appliance/timing/edge_finder.h"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "appliance/timing/statistics.h"
 #include "appliance/timing/trace.h"
@@ -121,6 +121,8 @@ std::vector<LightEdge> findLightEdges(const ChannelReader& read, std::int64_t le
     const std::int64_t start = first - static_cast<std::int64_t>(margin);
     std::vector<double> values = read(start, blockLength + 2 * margin);
     for (const double mainsHz : {50, 60}) removeHum(values, rateHz, mainsHz);
+    // So that light in the first few samples has a level before it.
+    if (first == 0) std::fill_n(values.begin(), margin, values[margin]);
     const Block block(std::move(values), side);
     std::vector<double> sizes;
     for (std::size_t i = margin; i < margin + blockLength; ++i) {

@@ -54,7 +54,7 @@ def test_a_seed_gives_the_same_session_again(photic):
 
     first = order()
     with closing(sqlite3.connect(photic.db)) as db:
-        (seed,) = db.execute("SELECT seed FROM sessions").fetchone()
+        (seed,) = db.execute("SELECT seed FROM setups").fetchone()
     assert order("--seed", seed) == first != order()
 
 

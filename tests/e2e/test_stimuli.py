@@ -114,7 +114,8 @@ def test_equal_phases_are_equal_in_light_on_every_row(photic, waveform):
     flicker = {"frequency": 15, "phase": 40, "waveform": waveform}
     stimuli = [{"type": "rectangle", "x": 960, "y": y, "flicker": flicker} for y in (100, 500, 1000)]
     measured, promised = phases_in_light(photic, stimuli, 15)
-    assert np.ptp(measured) < 0.3
+    # Uncompensated they would be 72 degrees apart. One step of an 8-bit level is worth about 0.6 degrees.
+    assert np.ptp(measured) < 0.7
     assert degrees_apart(measured, 40).max() < 1 and degrees_apart(promised, 40).max() < 0.1
 
 
