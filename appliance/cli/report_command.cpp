@@ -74,6 +74,23 @@ void printCounts(const Json& report) {
     printLine("LED updates", fmt::format("{} late", late));
 }
 
+// Its strongest lines, against the strongest.
+void printSpectrum(const Json& spectrum) {
+  constexpr std::size_t kLines = 4;
+  if (number(spectrum, "peak_hz") <= 0) return;
+  const std::vector<double> amplitudes = spectrum["amplitude"];
+  std::vector<std::size_t> peaks;
+  for (std::size_t i = 1; i + 1 < amplitudes.size(); ++i) {
+    if (amplitudes[i] > amplitudes[i - 1] && amplitudes[i] >= amplitudes[i + 1]) peaks.push_back(i);
+  }
+  std::ranges::sort(peaks, std::greater(), [&](std::size_t i) { return amplitudes[i]; });
+  std::string line = fmt::format("peak at {:.2f} Hz", number(spectrum, "peak_hz"));
+  for (std::size_t i = 1; i < std::min(kLines, peaks.size()); ++i) {
+    line += fmt::format(", {:.1f} Hz at {:.0f} %", static_cast<double>(peaks[i]) * number(spectrum, "step_hz"), 100 * amplitudes[peaks[i]] / amplitudes[peaks[0]]);
+  }
+  printLine("Loopback", line);
+}
+
 void printLight(const Json& report) {
   const Json& light = part(report, "light");
   if (!part(light, "onsets").is_null())
@@ -84,8 +101,7 @@ void printLight(const Json& report) {
   printDistribution("Marker to light", part(light, "marker_to_light_ms"), true);
   if (!part(light, "rise_ms").is_null())
     printLine("Rise time", fmt::format("{:.2f} ms", number(light, "rise_ms")));
-  if (const double peak = number(part(report, "loopback_spectrum"), "peak_hz"); peak > 0)
-    printLine("Loopback peak", fmt::format("{:.2f} Hz", peak));
+  printSpectrum(part(report, "loopback_spectrum"));
 
   const Json& targets = report["targets"];
   if (targets.empty()) return;

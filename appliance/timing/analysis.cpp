@@ -39,7 +39,7 @@ LiveAnalysis::LiveAnalysis(const std::filesystem::path& database, SessionId id, 
       plan_(plan),
       reader_(database_, id),
       calibratedLag_(calibratedLagOf(database_.setup(id))),
-      evidence_(reader_) {}
+      evidence_(reader_, plan.markerMask) {}
 
 bool LiveAnalysis::isReady(const TrialRecord& trial, Instant now) const {
   // If the disk stalls, the stored frames stall with the stored samples.
@@ -89,13 +89,13 @@ void ensureAnalysed(Database& database, SessionId id) {
     return;
   const SessionSetup setup = database.setup(id);
   SessionReader reader(database, id);
-  Evidence evidence(reader);
+  const std::optional<Plan> plan = setup.experimentJson.empty() ? std::nullopt : std::optional(planOf(setup));
+  Evidence evidence(reader, plan ? plan->markerMask : UINT32_MAX);
   evidence.update(reader);
 
   Findings findings;
-  std::optional<Plan> plan;
-  if (!setup.experimentJson.empty()) {
-    Judge judge(reader, plan.emplace(planOf(setup)), evidence, calibratedLagOf(setup), findings);
+  if (plan) {
+ Judge judge(reader, *plan, evidence, calibratedLagOf(setup), findings);
     judge.learnSensor(evidence.trials);
     judge.refineByLight();
     for (const TrialRecord& trial : evidence.trials)

@@ -4,9 +4,9 @@
 
 namespace photic {
 
-Evidence::Evidence(SessionReader& reader) : arrivals(reader.layout().rateHz) {
+Evidence::Evidence(SessionReader& reader, std::uint32_t wiredBits) : arrivals(reader.layout().rateHz) {
   if (const auto channel = reader.layout().find(ChannelRole::Marker))
-    markerEdges.emplace(reader.layout().channels[*channel].markerMask);
+    markerEdges.emplace(reader.layout().channels[*channel].markerMask & wiredBits);
 }
 
 void Evidence::update(SessionReader& reader) {

@@ -12,7 +12,8 @@ namespace photic {
 // What a session has stored, boiled down to what timing needs. It can be brought up to date as the session
 // grows.
 struct Evidence {
-  explicit Evidence(SessionReader& reader);
+  // Bits outside `wiredBits` are ignored in the marker channel: a pin that nothing drives may read anything.
+  Evidence(SessionReader& reader, std::uint32_t wiredBits);
   void update(SessionReader& reader);
 
   // The display's frame period on the host's clock, or `nominal` while there are too few frames to tell.
