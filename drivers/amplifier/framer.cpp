@@ -37,7 +37,10 @@ void Framer::scan(bool silent, const Take& take) {
       previousCounter_ = frame.counter;
       position_ += format_.size;
       skipped_ = 0;
+      found_ = true;
       take(frame);
+    } else if (verdict == Verdict::Repeated) {
+      position_ += format_.size;
     } else if (verdict == Verdict::Spurious) {
       skip(format_.size);
     } else {
@@ -78,7 +81,8 @@ Framer::Verdict Framer::judgeRun(std::size_t size) const {
     if (available() < start + size) return Verdict::Undecided;
     if (start == 0 || format_.counterBytes == 0) continue;
     const std::int64_t step = format_.step(counterAt(start - size), counterAt(start));
-    if (step < 1 || step > largestStep) return Verdict::Broken;
+    // Noise that ends where a frame should may pass for the first one, so that is held to more.
+    if (step < 1 || step > (start == size ? 1 : largestStep)) return Verdict::Broken;
   }
   return Verdict::Good;
 }
@@ -88,7 +92,10 @@ Framer::Verdict Framer::judgeFrame(bool silent) const {
   if (available() < size) return Verdict::Undecided;
   if (!fits(0, size, size) || !fits(size, size, headerBytes())) return Verdict::Broken;
   if (format_.counterBytes > 0 && std::ranges::equal(previous_, ByteView(buffer_).subspan(position_, size))) {
-    return Verdict::Spurious;  // sent twice
+    return Verdict::Repeated;
+  }
+  if (skipped_ > 0 && found_ && format_.step(previousCounter_, counterAt(0)) == 1) {
+    return Verdict::Spurious;  // after noise, this is the very frame that the noise hit
   }
   if (available() < size + headerBytes()) return silent ? Verdict::Good : Verdict::Undecided;
   if (format_.counterBytes == 0 || format_.step(counterAt(0), counterAt(size)) == 1) return Verdict::Good;

@@ -61,7 +61,7 @@ class Framer {
   void flush(const Take& take);
 
  private:
-  enum class Verdict { Undecided, Good, Spurious, Broken };
+  enum class Verdict { Undecided, Good, Repeated, Spurious, Broken };
   struct Doubtful {
     Bytes bytes;
     Frame frame;
@@ -86,6 +86,7 @@ class Framer {
   std::uint64_t erased_ = 0;
   std::deque<std::pair<std::uint64_t, Instant>> arrivals_;  // where in the stream each read ended
   bool locked_ = false;
+  bool found_ = false;  // a frame, ever
   std::size_t skipped_ = 0;
   Bytes previous_;  // the last frame of this lock
   std::uint32_t previousCounter_ = 0;

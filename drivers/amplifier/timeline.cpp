@@ -110,6 +110,7 @@ void Timeline::explainLateness(Entry& entry) const {
   const double unexplained = std::abs(leastLate_ - wraps * wrapSeconds_);
   if (!restarted_ && wraps >= 1 && unexplained <= std::min(wrapSeconds_ / 4, 0.25)) {
     entry.step += static_cast<std::int64_t>(wraps) * format_.counterPeriod();
+    entry.cause = "lost packets";
     entry.estimated = wrapSeconds_ < kShortestSureWrapSeconds;
     return;
   }

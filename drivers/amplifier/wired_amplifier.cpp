@@ -116,10 +116,12 @@ class WiredAmplifier final : public Amplifier {
     bool found = false;
     for (const auto& early : std::exchange(probed_, {}))
       found |= parser_->feed({early.first, early.second}, sink);
-    Received received = port_->read(std::min(deadline, clock_.now() + kShortSilence));
-    // Judged by the time of looking, not by a later one: this thread may be held up in between.
-    const Instant looked = clock_.now();
+    const Instant now = clock_.now();
+    const Instant until = std::clamp(deadline, now, now + kShortSilence);
+    Received received = port_->read(until);
     const bool silent = received.bytes.empty();
+    // Silence is known only up to the deadline: this thread may have been held up since.
+    const Instant looked = silent ? until : clock_.now();
     while (!received.bytes.empty()) {
       lastByte_ = received.arrival;
       found |= parser_->feed(received, sink);

@@ -23,7 +23,7 @@ namespace {
 constexpr std::string_view kTcpScheme = "tcp://";
 constexpr std::size_t kBufferBytes = 1 << 18;
 // Just under a Cyton's period, so that each of its packets is stamped as it comes.
-constexpr Duration kShortestWakePeriod = 3600us;
+constexpr Duration kShortestWakePeriod = 3900us;
 
 bool await(int fd, short events, Instant deadline) {
   while (true) {
@@ -72,7 +72,8 @@ class SystemPort final : public Port {
     const Instant now = systemClock().now();
     // A read that filled one of the kernel's buffers may have left more behind.
     const bool backlog = size >= (serial_ ? 4095 : 65536);
-    nextWake_ = backlog ? now : now + kShortestWakePeriod;
+    // The limit is on the mean rate, so a packet that comes a little early does not cost a second wake.
+    if (!backlog) nextWake_ = std::max(nextWake_ + kShortestWakePeriod, now);
     return {ByteView(buffer_).first(size), now};
   }
 

@@ -315,6 +315,14 @@ TEST(Cyton, ADamagedCounterCostsOneSampleAndARepeatedPacketNone) {
   EXPECT_EQ(got.end, 30);
 }
 
+TEST(Cyton, NoiseThatImitatesAHeaderDoesNotBecomeASample) {
+  Random random(3);
+  Bytes bytes = kCyton.encode(kCyton.noise(30, random), 0);
+  const Bytes noise{0xA0, 10, 1, 2, 3};
+  bytes.insert(bytes.begin() + 10 * 33 + 5, noise.begin(), noise.end());
+  EXPECT_THAT(parse(kCyton.settings, bytes).gaps, ElementsAre(FieldsAre(10, 1, "damaged data", false)));
+}
+
 TEST(Cyton, IsNotMisledBySamplesThatLookLikeFraming) {
   const std::vector<Counts> sent(20, Counts(8, static_cast<std::int32_t>(0xFFC0A001)));
   const Bytes bytes = kCyton.encode(sent, 0);

@@ -164,7 +164,18 @@ class TableParser {
     std::erase_if(table.rows, [&](const CsvRow& row) {
       return row.number <= headerRow_ || row.cells == table.headings || row.cells[0].starts_with("# ");
     });
+    dropTotals();
     return true;
+  }
+
+  // A spreadsheet's last row often sums up the others.
+  void dropTotals() {
+    if (table.rows.size() < 2) return;
+    const std::string first = asciiLower(table.rows.back().cells[0]);
+    if (first != "total" && first != "total:" && first != "totals" && first != "sum") return;
+    table.warnings.push_back(
+        fmt::format("row {} looks like a total, and was left out.", table.rows.back().number));
+    table.rows.pop_back();
   }
 
   void readColumns() {

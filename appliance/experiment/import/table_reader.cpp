@@ -166,6 +166,10 @@ class TrialList {
     std::string name = stem;
     int& copies = copies_[stem];
     while (!taken_.insert(name).second) name = fmt::format("{}/{}", stem, ++copies + 1);
+    if (const std::string& first = spellings_.emplace(asciiLower(stem), stem).first->second; first != stem) {
+      draft_.warn(fmt::format(
+          "\"{:.60}\" and \"{:.60}\" differ only in letter case, but count as two conditions.", first, stem));
+    }
     if (name != stem && !wanted.empty()) {
       draft_.warn(fmt::format(
           "the rows named \"{0:.60}\" differ, so the later kinds are \"{0:.60}/2\" and so on.", stem));
@@ -178,6 +182,7 @@ class TrialList {
   Json blocks_ = Json::array();
   std::map<std::string, std::string> names_;
   std::map<std::string, int> copies_;
+  std::map<std::string, std::string> spellings_;
   std::set<std::string> taken_;
 };
 
@@ -186,8 +191,13 @@ void readTrials(Table& table, Draft& draft) {
   if (!timed)
     draft.warn(fmt::format("there is no duration column, so each trial lasts {:g} s.", kUsualTrialSeconds));
   TrialList trials(draft);
-  forEachRecord(
-      table, [&](const TableRecord& record, std::size_t) { trials.add(record, sequenceOf(record, timed)); });
+  forEachRecord(table, [&](const TableRecord& record, std::size_t) {
+    Json sequence = sequenceOf(record, timed);
+    if (!sequence.contains("stimuli") && !sequence.value("rest", false)) {
+      draft.warn(fmt::format("row {} has nothing to show, so that trial is a blank screen.", record.row));
+    }
+    trials.add(record, std::move(sequence));
+  });
   trials.finish();
 }
 
