@@ -137,6 +137,7 @@ std::int64_t Connection::changes() const { return sqlite3_changes(handle()); }
 
 void Connection::check(int status) const {
   if (status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE) return;
+  if (status == SQLITE_CORRUPT || status == SQLITE_NOTADB) refuseDamaged(sqlite3_errmsg(handle()));
   throw Error(fmt::format("Database {}: {}.{}", path_.string(), sqlite3_errmsg(handle()), adviceFor(status)));
 }
 

@@ -163,7 +163,7 @@ RestoreResult restore(Database& database, const std::filesystem::path& backup, c
     }
   }
   // Those that can keep their numbers go first, before one that cannot takes such a number.
-  std::ranges::stable_partition(missing, [&](SessionId id) {
+  std::stable_partition(missing.begin(), missing.end(), [&](SessionId id) {
     return database.connection().integer("SELECT 1 FROM sessions WHERE id = ?", id) == 0;
   });
   for (const SessionId id : missing) {

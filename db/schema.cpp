@@ -186,8 +186,8 @@ void refuseIfNewer(Connection& connection, std::int64_t version, int newestVersi
 void checkFileHeader(Connection& connection, int newestVersion) {
   sqlite3_file* file = nullptr;
   connection.check(sqlite3_file_control(connection.handle(), "main", SQLITE_FCNTL_FILE_POINTER, &file));
-  sqlite3_int64 size = 0;
-  if (file->pMethods->xFileSize(file, &size) == SQLITE_OK && size == 0) return;
+  // Not SQLite's own idea of the size: it takes a file of one byte for an empty one.
+  if (std::filesystem::file_size(connection.path()) == 0) return;
 
   std::array<char, 100> header{};
   const auto bigEndianAt = [&](std::size_t at) {

@@ -175,8 +175,6 @@ SignalLayout layoutOf(const ReadRequest& request, Header& header) {
         {.name = state.name,
          .role = state.name == "StimulusCode" ? ChannelRole::Marker : ChannelRole::Auxiliary,
          .unit = "",
-         // The top half of 32 bits would not fit a count.
-         .offset = state.bits == 32 ? 0x1p31 - 1 : 0,
          .minCount = state.bits == 32 ? -INT32_MAX : 0,
          .maxCount = state.bits == 32 ? INT32_MAX : static_cast<std::int32_t>((1U << state.bits) - 1)});
   }
@@ -207,7 +205,8 @@ class Bci2000Rows : public RowSource {
         bits = bits << 8 | static_cast<unsigned char>(bytes[signalBytes() + byte]);
       }
       bits = bits >> (state.firstBit % 8) & ((std::uint64_t{1} << state.bits) - 1);
-      *value++ = static_cast<double>(bits) - (state.bits == 32 ? 0x1p31 - 1 : 0);
+      // A count has a sign, so a state of 32 bits gets one too.
+      *value++ = static_cast<std::int32_t>(bits);
     }
     return true;
   }

@@ -71,8 +71,7 @@ Json recordingDescription(const ExportedSession& session) {
                    {"MiscChannelCount", count("MISC")},
                    {"TriggerChannelCount", count("TRIG")},
                    {"SoftwareVersions", "Photic " + info.version},
-                   {"Simulated", info.simulated},
-                   {"Methods", session.methods()}};
+                   {"TaskDescription", session.methods()}};
   if (!session.setup().amplifier.empty()) description["ManufacturersModelName"] = session.setup().amplifier;
   return description;
 }

@@ -64,11 +64,11 @@ ExportedSession::ExportedSession(Database& database, SessionId id, Progress prog
   checkEvents();
   std::ranges::stable_sort(events_, {}, &PlacedEvent::onset);
   // A trial that failed before an export and an import has that mark, and may now have failed again.
-  const auto repeated = std::ranges::unique(events_, [&](const PlacedEvent& a, const PlacedEvent& b) {
+  const auto repeated = [&](const PlacedEvent& a, const PlacedEvent& b) {
     return imported() && a.trial == nullptr && a.text == b.text && a.text.starts_with(kBadPrefix) &&
            std::abs(a.onset - b.onset) + std::abs(a.duration - b.duration) < 0.01;
-  });
-  events_.erase(repeated.begin(), repeated.end());
+  };
+  events_.erase(std::unique(events_.begin(), events_.end(), repeated), events_.end());
 }
 
 void ExportedSession::prepareChannels() {

@@ -33,16 +33,16 @@ int counterStep(std::span<const RowStamp> rows) {
 PacketLoss lossBetween(RowStamp before, RowStamp after, int step, double rateHz) {
   if (step == 0 || !isCounter(before.counter) || !isCounter(after.counter)) return {};
   const int perWrap = kWrap / step;
-  const int byCounter = std::max(0, advance(before, after) / step - 1);
+  const int byCounter = advance(before, after) / step - 1;  // -1 for a repeated row
   const double silence = after.seconds - before.seconds;
-  if (!(silence >= 0 && silence < kLongestLossSeconds)) return {byCounter, false};
+  if (!(silence >= 0 && silence < kLongestLossSeconds)) return {std::max(0, byCounter), false};
   if (byCounter == 0 && silence < kLongestBurstSeconds) return {};
 
   const double byClock = silence * rateHz - 1;
   const bool restarted = after.counter == 0 && std::abs(byClock - byCounter) > 0.1 * rateHz;
   if (restarted) return {std::max(1LL, std::llround(byClock)), true};
   const std::int64_t wraps = std::max(0LL, std::llround((byClock - byCounter) / perWrap));
-  return {byCounter + wraps * perWrap, wraps > 0};
+  return {std::max<std::int64_t>(0, byCounter + wraps * perWrap), wraps > 0};
 }
 
 }  // namespace photic

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <set>
 #include <vector>
 
 #include "db/recorder.h"
@@ -39,6 +40,12 @@ inline std::vector<std::int32_t> allCounts(SessionReader& reader) {
   std::vector<std::int32_t> counts(reader.info().length() * reader.layout().channels.size());
   reader.readCounts(0, counts);
   return counts;
+}
+
+inline std::set<std::string> filesIn(const std::filesystem::path& folder) {
+  std::set<std::string> names;
+  for (const auto& entry : std::filesystem::directory_iterator(folder)) names.insert(entry.path().filename());
+  return names;
 }
 
 // A folder with a database that this test may record into.
