@@ -22,6 +22,7 @@ if(NOT GTest_FOUND OR NOT rapidcheck_FOUND)
   return()
 endif()
 add_custom_target(tests)
+add_subdirectory(benchmarks)
 # Test code is quicker to compile than to optimise; the layers under test stay optimised.
 add_compile_options(-O0)
 

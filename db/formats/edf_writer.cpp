@@ -142,6 +142,9 @@ class EdfWriter {
         signal.scale = fitScale(channel, {0, signal.keptBits}, bits_);
         session_.warn(fmt::format("{} keeps only the low 16 bits of {}.", format_, signal.label));
       }
+      // BioSig 2.5 overruns its event table, and crashes, on a BDF that has both annotations and a label of
+      // exactly "Status". With a space before it, it reads an ordinary channel; MNE trims the space.
+      if (channel.role == ChannelRole::Marker && bits_ == 24) signal.label.insert(0, " ");
       const double step = std::abs(channel.scale) / signal.scale.factor;
       if (signal.scale.factor != 1) {
         coarser.push_back(fmt::format("{} {:.3g} instead of {:.3g} {}", signal.label, step,

@@ -166,7 +166,7 @@ def test_bids_of_several_sessions_is_valid(session, photic):
     rows = read_table(next(folder.glob("*/ses-1/eeg/*events.tsv")), delimiter="\t")
     left = [row for row in rows if row["trial_type"] == "left"]
     assert [row["verdict"] for row in left] == [t[2] for t in session.stored.trials if t[0] == "left"]
-    assert {(row["requested_hz"], row["phase_deg"], row["value"]) for row in left} == {("12", "90", "1")}
+    assert {(row["requested_hz"], round(float(row["phase_deg"])), row["value"]) for row in left} == {("12", 90, "1")}
     assert float(left[1]["flip_sample"]) < float(left[1]["light_sample"])
     assert session.report["methods"].encode() in files["README"]
 

@@ -1,0 +1,6 @@
+find_library(EDFLIB edf)
+if(EDFLIB)
+  add_executable(bench-storage storage.cpp)
+  target_link_libraries(bench-storage PRIVATE photic_db sqlite3 ${EDFLIB})
+  add_dependencies(tests bench-storage)
+endif()
