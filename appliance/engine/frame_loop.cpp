@@ -59,6 +59,8 @@ Flip FrameLoop::flip() {
   display_.submit(*this);
   const std::optional<Flip> shown = display_.awaitFlip(state_.clock.now() + kFlipTimeout);
   if (!shown) {
+    // Not now, a second later: a trial that ran into the freeze was cut short.
+    state_.stimuliEnded = std::min(state_.stimuliEnded.load(), last_.shown + plan_.span(1));
     throw Error(
         fmt::format("The display showed no frame for a second in {}. Check its cable and power, or choose a "
                     "smaller or slower display.mode.",
