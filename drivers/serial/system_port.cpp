@@ -73,7 +73,7 @@ class SystemPort final : public Port {
     // A read that filled one of the kernel's buffers may have left more behind.
     const bool backlog = size >= (serial_ ? 4095 : 65536);
     // The limit is on the mean rate, so a packet that comes a little early does not cost a second wake.
-    if (!backlog) nextWake_ = std::max(nextWake_ + kShortestWakePeriod, now);
+    if (!backlog) nextWake_ = std::max(nextWake_ + kShortestWakePeriod, now - 8 * kShortestWakePeriod);
     return {ByteView(buffer_).first(size), now};
   }
 
