@@ -15,7 +15,7 @@
 namespace photic {
 namespace {
 
-constexpr int kPagesPerStep = 512;
+constexpr int kPagesPerStep = 256;
 
 void deleteRows(Database& database, const SessionTable& table, SessionId id) {
   const bool bulky = table.name == "sample_chunks" || table.name == "overview_tiles";

@@ -165,7 +165,7 @@ class Recorder::Writer {
       });
       last = finishing_;
       ++roundsBegun_;
-      Batch batch = std::exchange(queued_, {});
+      Batch batch = std::exchange(queued_, std::exchange(used_, {}));
       takenBytes_ += batch.bytes;
       lock.unlock();
       const std::size_t written = store(std::move(batch), last);
@@ -183,6 +183,8 @@ class Recorder::Writer {
     std::size_t written = 0;
     while (!unwritten_.empty() && attempt([&] { session_.write(unwritten_.front()); })) {
       written += unwritten_.front().bytes;
+      used_ = std::move(unwritten_.front());
+      used_.clear();
       unwritten_.pop_front();
     }
     if (const double free = freeSpaceBeside(database_.path()); free < reserve_ && !last) {
@@ -218,6 +220,7 @@ class Recorder::Writer {
   Database database_;
   SessionWriter session_;
   std::deque<Batch> unwritten_;
+  Batch used_;
 
   const std::size_t channels_;
   const std::size_t capacity_;

@@ -220,12 +220,15 @@ int requireKnownSchema(Connection& connection, int newestVersion) {
 void migrate(Connection& connection, std::span<const std::string_view> steps) {
   const int newest = static_cast<int>(steps.size());
   const int found = requireKnownSchema(connection, newest);
-  connection.execute("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608");
+  connection.execute(
+      "PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 500; PRAGMA journal_size_limit = 8388608");
   if (found == newest) return;
-  // Lets a deleted session give its space back. It can be chosen only before the first table.
+  // Both are chosen before the first table. Larger pages would speed up reading, but each commit rewrites
+  // several. The vacuum lets a deleted session give its space back.
   if (found == 0) {
-    connection.execute(
-        fmt::format("PRAGMA application_id = {}; PRAGMA auto_vacuum = INCREMENTAL; VACUUM", kApplicationId));
+    connection.execute(fmt::format(
+        "PRAGMA page_size = 8192; PRAGMA application_id = {}; PRAGMA auto_vacuum = INCREMENTAL; VACUUM",
+        kApplicationId));
   }
 
   Transaction transaction(connection);

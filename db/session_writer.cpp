@@ -14,6 +14,7 @@ namespace {
 
 // 128 kB: reading one sample costs reading its chunk.
 constexpr std::size_t kMaxChunkCounts = 32768;
+constexpr std::size_t kMaxSpareChunks = 20;
 
 std::int64_t participantId(Connection& connection, const std::string& code) {
   connection.run("INSERT OR IGNORE INTO participants (code) VALUES (?)", code);
@@ -40,6 +41,10 @@ void Batch::addSamples(std::int64_t firstSample, std::span<const std::int32_t> c
     if (last == nullptr || wasFull ||
         last->firstSample + static_cast<std::int64_t>(last->counts.size() / channels) != firstSample) {
       chunks.push_back({.firstSample = firstSample});
+      if (!spare.empty()) {
+        chunks.back().counts = std::move(spare.back());
+        spare.pop_back();
+      }
       if (wasFull) chunks.back().counts.reserve(full);
     }
     std::vector<std::int32_t>& open = chunks.back().counts;
@@ -73,6 +78,16 @@ void Batch::add(const TrialRecord& trial) {
 void Batch::add(const EventRecord& event) {
   events.push_back(event);
   bytes += sizeof event + event.text.size();
+}
+
+void Batch::clear() {
+  Batch empty{.spare = std::move(spare)};
+  for (SampleChunk& chunk : chunks) {
+    if (empty.spare.size() == kMaxSpareChunks) break;
+    chunk.counts.clear();
+    empty.spare.push_back(std::move(chunk.counts));
+  }
+  *this = std::move(empty);
 }
 
 ClaimedSession insertSession(Connection& connection, const SessionSetup& setup, const SessionRow& row) {
@@ -127,43 +142,33 @@ void SessionWriter::write(const Batch& batch) {
 
 void SessionWriter::writeSignal(const Batch& batch) {
   std::size_t recorded = 0;
-  Statement insertChunk(connection_, "INSERT INTO sample_chunks VALUES (?, ?, ?, ?, ?)");
   for (const SampleChunk& chunk : batch.chunks) {
     const std::size_t samples = chunk.counts.size() / channels_;
-    insertChunk.run(id(), chunk.firstSample, samples, packed(chunk.arrivals), packed(chunk.counts));
+    insertChunk_.run(id(), chunk.firstSample, samples, packed(chunk.arrivals), packed(chunk.counts));
     recorded += samples;
   }
-  Statement insertTile(connection_, "INSERT INTO overview_tiles VALUES (?, ?, ?, ?)");
-  for (const Tile& tile : batch.tiles) insertTile.run(id(), tile.level, tile.index, packed(tile.ranges));
+  for (const Tile& tile : batch.tiles) insertTile_.run(id(), tile.level, tile.index, packed(tile.ranges));
   std::int64_t lost = 0;
-  Statement insertGap(connection_, "INSERT INTO gaps VALUES (?, ?, ?, ?, ?)");
   for (const Gap& gap : batch.gaps) {
-    insertGap.run(id(), gap.firstSample, gap.count, gap.cause, gap.estimated);
+    insertGap_.run(id(), gap.firstSample, gap.count, gap.cause, gap.estimated);
     lost += gap.count;
   }
-  connection_.run(
-      "UPDATE sessions SET samples_recorded = samples_recorded + ?, samples_lost = samples_lost + ? "
-      "WHERE id = ?",
-      recorded, lost, id());
+  addCounts_.run(recorded, lost, id());
 }
 
 void SessionWriter::writeRecords(const Batch& batch) {
   std::int64_t number = frames_;
-  Statement insertFrame(connection_, "INSERT INTO frames VALUES (?, ?, ?, ?, ?)");
   for (const FrameRecord& f : batch.frames) {
-    insertFrame.run(id(), f.vblank, ++number, f.drawnFor, toNanoseconds(f.shown));
+    insertFrame_.run(id(), f.vblank, ++number, f.drawnFor, toNanoseconds(f.shown));
   }
-  Statement insertTrial(connection_,
-                        "INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
   for (const TrialRecord& t : batch.trials) {
-    insertTrial.run(id(), t.number, t.name, t.code, t.rest, t.sequence, t.block, t.repeatOf,
-                    toNanoseconds(t.start), t.duration.count(), t.firstVblank, t.frames);
+    insertTrial_.run(id(), t.number, t.name, t.code, t.rest, t.sequence, t.block, t.repeatOf,
+                     toNanoseconds(t.start), t.duration.count(), t.firstVblank, t.frames);
   }
   number = events_;
-  Statement insertEvent(connection_, "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
   for (const EventRecord& e : batch.events) {
-    insertEvent.run(id(), ++number, nameOf(e.kind), toNanoseconds(e.time), e.duration.count(), e.trial,
-                    e.code, e.text);
+    insertEvent_.run(id(), ++number, nameOf(e.kind), toNanoseconds(e.time), e.duration.count(), e.trial,
+                     e.code, e.text);
   }
 }
 

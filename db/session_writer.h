@@ -31,6 +31,10 @@ struct Batch {
   void add(const FrameRecord& frame);
   void add(const TrialRecord& trial);
   void add(const EventRecord& event);
+
+  // Keeps some of the samples' memory: fresh pages for each batch cost as much as writing it.
+  void clear();
+  std::vector<std::vector<std::int32_t>> spare;
 };
 
 // The row of `sessions`, apart from its counters. What is left empty is made up afresh.
@@ -73,6 +77,16 @@ class SessionWriter {
   std::size_t channels_;
   PyramidBuilder pyramid_;
   ClaimedSession session_;
+  Statement insertChunk_{connection_, "INSERT INTO sample_chunks VALUES (?, ?, ?, ?, ?)"};
+  Statement insertTile_{connection_, "INSERT INTO overview_tiles VALUES (?, ?, ?, ?)"};
+  Statement insertGap_{connection_, "INSERT INTO gaps VALUES (?, ?, ?, ?, ?)"};
+  Statement insertFrame_{connection_, "INSERT INTO frames VALUES (?, ?, ?, ?, ?)"};
+  Statement insertTrial_{connection_,
+                         "INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"};
+  Statement insertEvent_{connection_, "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)"};
+  Statement addCounts_{connection_,
+                       "UPDATE sessions SET samples_recorded = samples_recorded + ?, "
+                       "samples_lost = samples_lost + ? WHERE id = ?"};
   std::int64_t frames_ = 0;
   std::int64_t events_ = 0;
 };

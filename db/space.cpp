@@ -13,7 +13,7 @@ namespace photic {
 double freeSpaceBeside(const std::filesystem::path& file) {
   std::error_code error;
   const auto space = std::filesystem::space(
-      std::filesystem::weakly_canonical(std::filesystem::absolute(file), error).parent_path(), error);
+      std::filesystem::exists(file, error) ? file : std::filesystem::absolute(file).parent_path(), error);
   return error || space.capacity == 0 ? std::numeric_limits<double>::infinity()
                                       : static_cast<double>(space.available);
 }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 #include <ctime>
+#include <future>
 
 #include "db/formats/conventions.h"
 #include "db/formats/edf_layout.h"
@@ -58,15 +59,18 @@ std::size_t roomForAnnotations(const std::vector<std::string>& annotations, std:
   }
 }
 
+// One channel of interleaved counts.
 template <int Bytes>
-void encode(const Signal& signal, const std::int32_t* counts, std::size_t stride, char* out) {
+void encode(const Signal& signal, const std::int32_t* counts, std::size_t stride, std::size_t samples,
+            char* out) {
   const std::int64_t shift = signal.scale.shift;
   const double factor = signal.scale.factor;
   const std::int32_t kept = signal.keptBits;
   const auto encodeAll = [&](auto digitalOf) {
-    for (char* const end = out + signal.samples * Bytes; out != end; out += Bytes, counts += stride) {
-      const auto digital = static_cast<std::int32_t>(digitalOf((*counts & kept) - shift));
-      std::memcpy(out, &digital, Bytes);
+    const std::int32_t* count = counts;
+    for (char *at = out, *end = out + samples * Bytes; at != end; at += Bytes, count += stride) {
+      const auto digital = static_cast<std::int32_t>(digitalOf((*count & kept) - shift));
+      std::memcpy(at, &digital, Bytes);
     }
   };
   if (factor == 1) return encodeAll([](std::int64_t count) { return count; });
@@ -82,34 +86,56 @@ class EdfWriter {
   }
 
   void write(Outputs& out) {
-    const std::size_t channels = session_.channels().size();
-    std::vector<std::int32_t> counts(records_.samples * channels);
+    constexpr std::size_t kBytesPerWrite = 1 << 20;
     std::string bytes = header();
-    auto next = annotations_.begin();
+    std::string behind;
+    std::future<void> writing;
     for (std::int64_t record = 0; record < records_.count; ++record) {
-      session_.readFilled(record * records_.samples, counts);
-      const std::size_t start = bytes.size();
-      const std::size_t signalBytes = records_.samples * width();
-      bytes.resize(start + signalBytes * channels);
-      for (std::size_t c = 0; c < channels; ++c) {
-        (bits_ == 24 ? encode<3> : encode<2>)(signals_[c], &counts[c], channels,
-                                              &bytes[start + c * signalBytes]);
-      }
-
-      const std::size_t end = bytes.size() + signals_.back().samples * width();
-      bytes += '+' + plainDecimal(static_cast<double>(record * records_.microseconds) / 1e6, 6) + "\x14\x14" +
-               '\0';
-      while (next != annotations_.end() && bytes.size() + next->size() <= end) bytes += *next++;
-      bytes.resize(end);
-      out.drain(bytes);
+      appendSamples(record, bytes);
+      appendAnnotations(record, bytes);
+      if (bytes.size() < kBytesPerWrite) continue;
+      // Writing takes about as long as reading and encoding, so the two go on side by side.
+      if (writing.valid()) writing.get();
+      std::swap(bytes, behind);
+      bytes.clear();
+      writing = std::async(std::launch::async, [&] { out.write(behind); });
     }
+    if (writing.valid()) writing.get();
     out.write(bytes);
-    if (next != annotations_.end())
+    if (placed_ != annotations_.size())
       throw Error("Some events found no place in the file. Report this as a bug.");
   }
 
  private:
   std::size_t width() const { return static_cast<std::size_t>(bits_ / 8); }
+
+  // In slices that stay in the processor's cache while each channel is picked out of them.
+  void appendSamples(std::int64_t record, std::string& bytes) {
+    const std::size_t channels = session_.channels().size();
+    const std::size_t start = bytes.size();
+    const auto samples = static_cast<std::size_t>(records_.samples);
+    bytes.resize(start + samples * channels * width());
+    const std::size_t slice = std::max<std::size_t>(32, 4096 / channels);
+    for (std::size_t first = 0; first < samples; first += slice) {
+      const std::size_t count = std::min(slice, samples - first);
+      counts_.resize(count * channels);
+      session_.readFilled(record * records_.samples + static_cast<std::int64_t>(first), counts_);
+      for (std::size_t c = 0; c < channels; ++c) {
+        char* out = &bytes[start + (c * samples + first) * width()];
+        (bits_ == 24 ? encode<3> : encode<2>)(signals_[c], &counts_[c], channels, count, out);
+      }
+    }
+  }
+
+  void appendAnnotations(std::int64_t record, std::string& bytes) {
+    const std::size_t end = bytes.size() + signals_.back().samples * width();
+    const double seconds = static_cast<double>(record * records_.microseconds) / 1e6;
+    bytes += '+' + plainDecimal(seconds, 6) + "\x14\x14" + '\0';
+    while (placed_ < annotations_.size() && bytes.size() + annotations_[placed_].size() <= end) {
+      bytes += annotations_[placed_++];
+    }
+    bytes.resize(end);
+  }
 
   void planRecords() {
     std::size_t longest = 0;
@@ -223,6 +249,8 @@ class EdfWriter {
   std::string format_;
   EdfRecords records_;
   std::vector<std::string> annotations_;
+  std::size_t placed_ = 0;
+  std::vector<std::int32_t> counts_;
   std::vector<Signal> signals_;  // the annotations are the last
 };
 

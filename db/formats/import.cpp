@@ -103,7 +103,7 @@ class Importer {
     requireRoomToCopy(database_.path());
     writer_.summarise(batch_, last);
     writer_.write(batch_);
-    batch_ = {};
+    batch_.clear();
     yieldToEngine(database_.path());
   }
 
