@@ -16,6 +16,8 @@ namespace {
 constexpr Duration kLightAllowance = 300ms;
 // After this, samples that have not come are taken for lost.
 constexpr Duration kSampleAllowance = 3s;
+// Looking for a sensor that is not there after every short trial would keep a core busy.
+constexpr Duration kSearchPeriod = 20s;
 
 std::optional<Duration> calibratedLagOf(const SessionSetup& setup) {
   const std::optional<DisplayRecord> display = readDisplayRecord(setup.displayJson);
@@ -64,9 +66,10 @@ std::vector<TrialResult> LiveAnalysis::update(Instant now) {
   // One trial is enough to begin with, but it may be the faulty one, so learn again as more come.
   if (ready >= 2 * learntFrom_ && learntFrom_ < 16) findings_.sensor.reset();
   Judge judge(reader_, plan_, evidence_, calibratedLag_, findings_);
-  if (!findings_.sensor && ready > first) {
+  if (!findings_.sensor && ready > first && (ready >= 2 * learntFrom_ || now >= nextSearch_)) {
     judge.learnSensor(trials.first(ready));
     learntFrom_ = ready;
+    nextSearch_ = now + kSearchPeriod;
   }
   std::vector<TrialFinding> judged;
   std::vector<TrialResult> results;
@@ -95,7 +98,7 @@ void ensureAnalysed(Database& database, SessionId id) {
 
   Findings findings;
   if (plan) {
- Judge judge(reader, *plan, evidence, calibratedLagOf(setup), findings);
+    Judge judge(reader, *plan, evidence, calibratedLagOf(setup), findings);
     judge.learnSensor(evidence.trials);
     judge.refineByLight();
     for (const TrialRecord& trial : evidence.trials)

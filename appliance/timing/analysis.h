@@ -27,6 +27,7 @@ class LiveAnalysis {
   Findings findings_;
   std::size_t learntFrom_ = 0;   // how many trials there were when the sensor was last learnt
   std::size_t troubleSeen_ = 0;  // missed frames and late updates
+  Instant nextSearch_;           // for a sensor, while none has been found
 };
 
 }  // namespace photic
