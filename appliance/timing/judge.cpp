@@ -17,21 +17,24 @@ Judge::Judge(SessionReader& reader, const Plan& plan, const Evidence& evidence,
   findings_.calibrated = calibratedLag.has_value();
   findings_.sensedScreen = plan.loopback == LoopbackSource::Screen;
   findings_.alignment.emplace(evidence.arrivals.points(), evidence.gaps, rateHz_);
-  alignByMarkers();
+  alignByMarkers(reader.layout());
   findings_.clock = findings_.alignment->map();
   if (!findings_.clock.empty() && reader.layout().find(ChannelRole::Loopback))
     loopback_.emplace(reader, expected_, findings_.clock);
 }
 
-void Judge::alignByMarkers() {
+void Judge::alignByMarkers(const SignalLayout& layout) {
+  // Inputs that are read later than the sample's time, as with a Daisy, show a marker that much earlier.
+  const std::optional<std::size_t> channel = layout.find(ChannelRole::Marker);
+  const Duration skew = fromSeconds(channel ? layout.channels[*channel].skewSeconds : 0);
   std::vector<SentMarker> sent;
   for (const EventRecord& marker : evidence_.markers)
-    sent.push_back({marker.time, marker.code & static_cast<int>(plan_.markerMask)});
+    sent.push_back({marker.time - skew, marker.code & static_cast<int>(plan_.markerMask)});
   std::vector<std::optional<MarkerEdge>> seen(sent.size());
   if (evidence_.markerEdges) seen = findings_.alignment->useMarkers(sent, evidence_.markerEdges->edges());
   findings_.markersSeen = 0;
   for (std::size_t i = 0; i < sent.size(); ++i) {
-    markers_[evidence_.markers[i].trial.value_or(0)] = {sent[i].time, sent[i].code != 0, seen[i]};
+    markers_[evidence_.markers[i].trial.value_or(0)] = {sent[i].time + skew, sent[i].code != 0, seen[i]};
     if (seen[i]) ++findings_.markersSeen;
   }
 }
@@ -141,23 +144,30 @@ void Judge::checkLight(const TrialRecord& trial, const LightMatch& match, TrialF
   const ExpectedLight::Cue cue = *expected_.cueOf(trial);
   const double tolerance = toleranceSeconds(trial);
   const double plannedHz = cue.target != nullptr ? cue.target->achievedHz : 0;
-  const Loopback::FlickerCheck flicker = plannedHz > 0 ? loopback_->checkFlicker(trial, *findings_.sensor) : Loopback::FlickerCheck();
+  const Loopback::FlickerCheck flicker =
+      plannedHz > 0 ? loopback_->checkFlicker(trial, *findings_.sensor) : Loopback::FlickerCheck();
   const bool outOfStep = std::abs(flicker.worstDegrees) > std::clamp(360 * plannedHz * tolerance, 10.0, 75.0);
   const bool weak = flicker.weakest < 0.5;
   // A jump in phase moves the measured frequency a little too, but then no steady sine fits well.
   const std::optional<FlickerFinding>& measured = finding.flicker;
-  const bool otherFrequency = measured && measured->strength > 0.8 && std::abs(measured->hz - plannedHz) * (cue.end - cue.begin) > 0.25 && std::abs(measured->hz / plannedHz - 1) > 0.02;
+  const bool otherFrequency = measured && measured->strength > 0.8 &&
+                              std::abs(measured->hz - plannedHz) * (cue.end - cue.begin) > 0.25 &&
+                              std::abs(measured->hz / plannedHz - 1) > 0.02;
   const double late = match.lagSeconds - findings_.sensor->lagSeconds;
 
   // Each of these brings on those after it, so only the first is named.
   if (otherFrequency && (outOfStep || weak)) {
-    finding.fail("wrong_frequency", fmt::format("The light flickered at {:.2f} Hz, not {:.2f} Hz.", measured->hz, plannedHz));
+    finding.fail("wrong_frequency",
+                 fmt::format("The light flickered at {:.2f} Hz, not {:.2f} Hz.", measured->hz, plannedHz));
   } else if (!match.present) {
     finding.fail("light_absent", "Its light did not reach the sensor.");
   } else if (std::abs(late) > tolerance) {
-    finding.fail(late > 0 ? "light_late" : "light_early", fmt::format("Its light came {:.1f} ms {}.", 1000 * std::abs(late), late > 0 ? "late" : "early"));
+    finding.fail(
+        late > 0 ? "light_late" : "light_early",
+        fmt::format("Its light came {:.1f} ms {}.", 1000 * std::abs(late), late > 0 ? "late" : "early"));
   } else if (outOfStep) {
-    finding.fail("wrong_phase", fmt::format("The flicker's phase was off by up to {:.0f} degrees.", flicker.worstDegrees));
+    finding.fail("wrong_phase",
+                 fmt::format("The flicker's phase was off by up to {:.0f} degrees.", flicker.worstDegrees));
   } else if (weak) {
     finding.fail("light_absent", "The light was missing for part of it.");
   }

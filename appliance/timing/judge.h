@@ -25,7 +25,7 @@ class Judge {
   TrialFinding judgeOutputs(const TrialRecord& trial) const;
 
  private:
-  void alignByMarkers();
+  void alignByMarkers(const SignalLayout& layout);
   double toleranceSeconds(const TrialRecord& trial) const;
   void checkFrames(const TrialRecord& trial, TrialFinding& finding) const;
   void checkLeds(const TrialRecord& trial, TrialFinding& finding) const;

@@ -200,6 +200,14 @@ def test_each_driver_records_its_emulators_rhythm(photic, port, driver, keys, ra
     assert microvolts[10] == pytest.approx(15, abs=2)
 
 
+@pytest.mark.parametrize("loopback", [8, 16, "A5"])
+def test_a_daisys_skews_do_not_move_the_light(photic, loopback):
+    keys = {"daisy": True, "loopback": loopback}
+    truths = {"sim.display_lag_ms": 12, "sim.clock_ppm": 300, "display.mode": "640x480@60"}
+    report = photic.simulate("flash-onsets", {**truths, **{f"amplifier.{key}": value for key, value in keys.items()}})
+    assert np.mean([trial["lag_ms"] for trial in report["trials"]]) == pytest.approx(12, abs=0.5)
+
+
 def test_markers_reach_a_serial_trigger_box(photic, port):
     class Box(Device):
         codes = b""
