@@ -20,7 +20,9 @@ constexpr std::size_t kMaxMarkerBytes = 32 << 20;
 std::string readText(const fs::path& path, std::size_t limit, const ReadRequest& request) {
   const std::string bytes = readFile(path, limit);
   // Recorder's "ANSI" is the code page of its Windows, which is the Western one unless the user knows better.
-  return request.contents.decode(bytes, request.options.encoding);
+  // The free comment is not read, and is often in another encoding than the rest.
+  return request.contents.decode(std::string_view(bytes).substr(0, bytes.find("\n[Comment]")),
+                                 request.options.encoding);
 }
 
 // Calls visit(section, key, value), with the first two in lower case.

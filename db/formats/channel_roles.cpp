@@ -18,7 +18,8 @@ constexpr std::array<std::string_view, 4> kMarkerNames{"status", "marker", "trig
 
 std::optional<double> microvoltsIn(std::string_view unit) {
   const std::string name = asciiLower(toAscii(trim(unit)));
-  if (name == "uv" || name == "muv" || name.starts_with("microv")) return 1;
+  // "auv" is what is left of a micro sign in UTF-8 that was once read as Latin-1.
+  if (name == "uv" || name == "auv" || name == "muv" || name.starts_with("microv")) return 1;
   if (name == "mv" || name.starts_with("milliv")) return 1e3;
   if (name == "v" || name.starts_with("volt")) return 1e6;
   if (name == "nv") return 1e-3;

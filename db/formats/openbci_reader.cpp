@@ -39,11 +39,13 @@ double unixSeconds(std::string_view cell) {
   return value > 1e12 && value < 1e13 ? value / 1000 : value > 1e9 && value < 1e10 ? value : NAN;
 }
 
+bool isTimeOfDay(std::string_view cell) { return cell.find(':') != std::string_view::npos; }
+
 class ColumnFinder {
  public:
   ColumnFinder(const TextTable& table, const ReadRequest& request) : table_(table), request_(request) {
     const bool named = std::ranges::any_of(
-        table.names(), [](const std::string& name) { return asciiLower(name).starts_with("exg channel"); });
+        table.names(), [](const std::string& name) { return asciiLower(name).starts_with("exg"); });
     named ? byName() : byPlace();
   }
 
@@ -74,7 +76,7 @@ class ColumnFinder {
         columns_.time = column;
       } else if (kind.starts_with("exg")) {
         add(column, name, ChannelRole::Eeg, "uV");
-      } else if (kind != "not used" && parseDecimal(table_.firstRow()[column])) {
+      } else if (kind != "not used" && !isTimeOfDay(table_.firstRow()[column])) {
         add(column, name, kind.starts_with("marker") ? ChannelRole::Marker : ChannelRole::Auxiliary,
             kind.starts_with("accel") ? "g" : "");
       }
@@ -88,7 +90,7 @@ class ColumnFinder {
       if (!std::isnan(unixSeconds(row[column]))) columns_.time = column;
     }
     std::size_t inputs = 0;
-    while (inputs + 1 < columns_.time.value_or(row.size()) && parseDecimal(row[inputs + 1])) ++inputs;
+    while (inputs + 1 < columns_.time.value_or(row.size()) && !isTimeOfDay(row[inputs + 1])) ++inputs;
     const std::size_t eeg = eegChannels(inputs);
     if (eeg > inputs) {
       request_.file.refuse(
@@ -103,7 +105,7 @@ class ColumnFinder {
           i <= eeg ? ChannelRole::Eeg : ChannelRole::Auxiliary, i <= eeg ? "uV" : "");
     }
     if (const std::size_t after = columns_.time.value_or(row.size()) + 1;
-        after < row.size() && parseDecimal(row[after])) {
+        after < row.size() && !isTimeOfDay(row[after])) {
       add(after, "Marker", ChannelRole::Marker);
     }
   }

@@ -36,6 +36,13 @@ std::string_view separatorOf(std::string_view line) {
   return decimalCommas ? ", " : ",";
 }
 
+// The header that pandas gives a table without names.
+bool numbersItsColumns(const std::vector<std::string_view>& cells) {
+  std::size_t column = 0;
+  return cells.size() > 8 &&
+         std::ranges::all_of(cells, [&](auto cell) { return cell == std::to_string(column++); });
+}
+
 bool isComment(std::string_view line) { return line.starts_with('%') || line.starts_with("\"%"); }
 
 }  // namespace
@@ -49,7 +56,10 @@ TextTable::TextTable(InputFile& file) : file_(file), lines_(file) {
     }
     separator_ = separatorOf(*line);
     if (!splitLine(*line) || cells_.size() < 2) continue;
-    if (parseDecimal(cells_[0]) && parseDecimal(cells_[1])) {
+    if (numbersItsColumns(cells_)) continue;
+    // By the majority, so that a first row with a bad cell is refused, not taken for names.
+    if (2 * std::ranges::count_if(cells_, [](auto cell) { return parseDecimal(cell).has_value(); }) >
+        std::ssize(cells_)) {
       firstRow_.assign(cells_.begin(), cells_.end());
       firstLine_ = lines_.number();
       break;

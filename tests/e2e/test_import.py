@@ -199,6 +199,7 @@ def test_openbci_text_as_it_is_saved_again(photic, write, resave):
 
 REFUSED = {
     "line 7, column 2": recordings.old_openbci(np.arange(80).reshape(-1, 8)).replace("16.00", "l6.00"),
+    "line 5, column 2": recordings.old_openbci(np.arange(80).reshape(-1, 8)).replace(" 0.00", " n/a"),
     "limit of 256": recordings.edf([signal("Cz", [0])], 1, channels=9999),
     "257 channels": recordings.edf([signal(f"E{i}", [0]) for i in range(257)], 1),
     "40000": recordings.edf([signal("Cz", range(50))], 1, duration=0.001),
