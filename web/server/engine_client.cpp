@@ -26,6 +26,11 @@ Json EngineClient::run() {
 
 Json EngineClient::tell(const Json& command) { return call(command, kAnswerPatience, {}); }
 
+void EngineClient::stop() {
+  ++stops_;
+  tell({{"command", "stop"}});
+}
+
 Json EngineClient::order(const Json& command, std::string_view experiment) {
   return call(command, kDevicePatience, experiment);
 }

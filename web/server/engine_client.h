@@ -19,6 +19,9 @@ class EngineClient {
   Json run();
   // For what the engine answers at once.
   Json tell(const Json& command);
+  void stop();
+  // Lets a start that is still being prepared here notice a stop that has overtaken it.
+  std::uint64_t stops() const { return stops_; }
   // For what opens devices.
   Json order(const Json& command, std::string_view experiment = {});
 
@@ -27,6 +30,7 @@ class EngineClient {
 
   std::filesystem::path workFolder_;
   std::atomic<bool> outdated_ = true;
+  std::atomic<std::uint64_t> stops_ = 0;
   std::mutex mutex_;
   std::shared_ptr<const Json> run_;
   Instant askedAt_;

@@ -21,6 +21,7 @@ struct Services {
   EngineClient engine{files.workFolder()};
   DatabasePool database{files.database};
   DatabasePool scratch{files.scratchDatabase()};
+  std::mutex graphicsCard;  // see holdCard()
   FilterMemory filters;
   ScreenStills stills;
   Uploads uploads{files.workFolder() / "uploads"};

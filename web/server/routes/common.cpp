@@ -10,7 +10,7 @@
 #include "appliance/engine/devices.h"
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
-#include "appliance/render/renderer.h"
+#include "appliance/service/engine_link.h"
 #include "core/installation.h"
 
 namespace photic::web {
@@ -72,16 +72,21 @@ Experiment builtInExperiment(const std::string& name) {
   return loadExperiment(dataFolder() / "experiments" / (name + ".json"));
 }
 
-Plan planOf(const Experiment& experiment, const Rig& rig) {
-  Plan plan = compile(experiment, rig, expectedStage(experiment, rig), kPreviewSeed);
-  if (plan.mode) checkDrawable(plan.scene);
-  return plan;
+std::unique_lock<std::mutex> holdCard(Services& services, const DisplaySettings& display) {
+  return display.driver == DisplayDriver::Kms ? std::unique_lock(services.graphicsCard)
+                                              : std::unique_lock<std::mutex>();
+}
+
+Plan planOf(Services& services, const Experiment& experiment, const Rig& rig) {
+  const auto card = holdCard(services, rig.display);
+  return compile(experiment, rig, expectedStage(experiment, rig), kPreviewSeed);
 }
 
 Response startRun(Services& services, RunKind kind, const Experiment& experiment, Json order) {
+  const std::uint64_t stopsBefore = services.engine.stops();
   // The engine checks all this too, but by then it has ended the electrode check.
   const Rig rig = services.files.rig();
-  const Plan plan = planOf(experiment, rig);
+  const Plan plan = planOf(services, experiment, rig);
   if (!plan.flickerRisks.empty() && lightIsReal(rig, plan) && !order.value("accept_flicker_risk", false)) {
     return jsonResponse({{"error", "flicker_risk"},
                          {"message",
@@ -92,6 +97,8 @@ Response startRun(Services& services, RunKind kind, const Experiment& experiment
   }
   order["command"] = "start";
   order["kind"] = nameOf(kind);
+  const auto card = holdCard(services, rig.display);
+  if (services.engine.stops() != stopsBefore) throw BusyError("It was stopped before it began.");
   return jsonResponse(services.engine.order(order, experiment.json), 201);
 }
 

@@ -39,8 +39,11 @@ std::int64_t numberIn(const Request& request, std::string_view what);
 
 Experiment readSentExperiment(std::string_view text);
 Experiment builtInExperiment(const std::string& name);
-// Compiled and checked as a start would.
-Plan planOf(const Experiment& experiment, const Rig& rig);
+
+// Whoever opens an idle graphics card first is its master. So that the engine never finds it taken by us,
+// hold this while asking a real monitor for its modes, and while the engine opens it.
+std::unique_lock<std::mutex> holdCard(Services& services, const DisplaySettings& display);
+Plan planOf(Services& services, const Experiment& experiment, const Rig& rig);
 
 // Has the engine start a run. `order` holds what the engine takes besides the kind and the experiment.
 Response startRun(Services& services, RunKind kind, const Experiment& experiment, Json order);

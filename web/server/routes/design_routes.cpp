@@ -6,6 +6,7 @@
 #include "appliance/engine/devices.h"
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
+#include "appliance/render/renderer.h"
 #include "db/library.h"
 #include "web/server/routes/common.h"
 
@@ -80,7 +81,8 @@ Response check(Services& services, const Request& request) {
   const std::string text = Body(request, kLargeBodyBytes).document("experiment");
   return outcomeOf([&] {
     const Rig rig = services.files.rig();
-    const Plan plan = planOf(readSentExperiment(text), rig);
+    const Plan plan = planOf(services, readSentExperiment(text), rig);
+    if (plan.mode) checkDrawable(plan.scene);
     return Json{{"plan", describePlan(plan)},
                 {"needs_acknowledgement", !plan.flickerRisks.empty() && lightIsReal(rig, plan)}};
   });
@@ -89,8 +91,7 @@ Response check(Services& services, const Request& request) {
 Response preview(Services& services, const Request& request) {
   Body body(request, kLargeBodyBytes);
   const Experiment experiment = readSentExperiment(body.document("experiment"));
-  const Rig rig = services.files.rig();
-  const Plan plan = compile(experiment, rig, expectedStage(experiment, rig), 0);
+  const Plan plan = planOf(services, experiment, services.files.rig());
   const auto sequence =
       static_cast<std::size_t>(body->require("sequence").integer(0, std::ssize(plan.sequences) - 1));
   const ScreenStills::Moment moment{

@@ -77,7 +77,10 @@ Response tell(Services& services, const Json& command) {
   return emptyResponse();
 }
 
-Response stop(Services& services, const Request&) { return tell(services, {{"command", "stop"}}); }
+Response stop(Services& services, const Request&) {
+  services.engine.stop();
+  return emptyResponse();
+}
 Response pause(Services& services, const Request&) {
   return tell(services, {{"command", "pause"}, {"paused", true}});
 }

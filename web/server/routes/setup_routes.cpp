@@ -24,19 +24,20 @@ Json readProfile(const std::filesystem::path& file) {
 }
 
 // Nothing if there is no monitor to ask.
-std::optional<DisplayInfo> connectedDisplay(const DisplaySettings& display) {
+std::optional<DisplayInfo> connectedDisplay(Services& services, const DisplaySettings& display) {
   if (display.driver == DisplayDriver::None) return std::nullopt;
   if (display.driver == DisplayDriver::Sim) return simDisplayInfo(display.mode);
   try {
+    const auto card = holdCard(services, display);
     return probeKmsDisplay(display);
   } catch (const Error&) {
     return std::nullopt;
   }
 }
 
-Json summarise(const DisplaySettings& display) {
+Json summarise(Services& services, const DisplaySettings& display) {
   if (display.driver == DisplayDriver::None) return nullptr;
-  const std::optional<DisplayInfo> connected = connectedDisplay(display);
+  const std::optional<DisplayInfo> connected = connectedDisplay(services, display);
   const DisplayMode mode = connected ? connected->mode : typicalMode(display.mode);
   return {{"driver", display.driver == DisplayDriver::Kms ? "kms" : "sim"},
           {"mode", mode.name()},
@@ -48,7 +49,7 @@ Json summarise(const DisplaySettings& display) {
           {"gamma", display.gamma}};
 }
 
-Json summarise(const Rig& rig) {
+Json summarise(Services& services, const Rig& rig) {
   const Json profile = parseJson(rig.json, "The rig profile");
   const auto driverOf = [&](std::string_view device) {
     return asciiLower(trim(JsonValue(profile, "", "").fields().fields(device).text("driver", "sim")));
@@ -59,7 +60,7 @@ Json summarise(const Rig& rig) {
       {"simulated", rig.display.driver == DisplayDriver::Sim ||
                         rig.amplifier.driver == AmplifierDriver::Sim ||
                         rig.amplifier.driver == AmplifierDriver::Replay},
-      {"display", summarise(rig.display)},
+      {"display", summarise(services, rig.display)},
       {"sensor",
        {{"patch", rig.sensor.patch}, {"x", rig.sensor.x}, {"y", rig.sensor.y}, {"size", rig.sensor.size}}},
       {"marker", {{"driver", driverOf("marker")}, {"lines", rig.marker.lines}}},
@@ -85,7 +86,7 @@ Response getRig(Services& services, const Request&) {
   try {
     if (const Json saved = files.hasRigFile() ? readProfile(files.rigFile()) : Json(); saved.is_object())
       out["profile"] = saved;
-    out["summary"] = summarise(files.rig());
+    out["summary"] = summarise(services, files.rig());
   } catch (const InputError& error) {
     out["error"] = error.what();
   }
@@ -109,7 +110,7 @@ Response saveRig(Services& services, const Request& request) {
 
 Response checkRig(Services& services, const Request& request) {
   const std::string text = Body(request).document("profile");
-  return outcomeOf([&] { return Json{{"summary", summarise(readSentRig(services, text))}}; });
+  return outcomeOf([&] { return Json{{"summary", summarise(services, readSentRig(services, text))}}; });
 }
 
 Response listExamples(Services&, const Request&) {
@@ -126,6 +127,7 @@ Response listExamples(Services&, const Request&) {
 }
 
 Response doctor(Services& services, const Request&) {
+  const auto card = holdCard(services, services.files.rig().display);
   return jsonResponse(services.engine.order({{"command", "doctor"}}));
 }
 
@@ -163,7 +165,7 @@ Response calibrate(Services& services, const Request& request) {
 
 bool calibrationFitsRig(Services& services) {
   try {
-    const std::optional<DisplayInfo> connected = connectedDisplay(services.files.rig().display);
+    const std::optional<DisplayInfo> connected = connectedDisplay(services, services.files.rig().display);
     return connected && calibrationFor(*services.database.borrow(), *connected);
   } catch (const InputError&) {
     return false;
