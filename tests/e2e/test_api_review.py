@@ -74,10 +74,12 @@ def test_a_whole_recording_loses_no_peak(recorded, eeg):
 
 def test_scrolling_filters_as_scipy_does_without_a_seam(recorded, eeg):
     sections = np.vstack([signal.butter(2, 1, "highpass", fs=RATE, output="sos"), signal.butter(2, 40, fs=RATE, output="sos")])
+    w = 2 * RATE * np.tan(np.pi * 50 / RATE)
+    sections = np.vstack([sections, signal.tf2sos(*signal.bilinear([1, 0, w * w], [1, w / 15, w * w], RATE))])
     expected = signal.sosfilt(sections, eeg[:1000], zi=signal.sosfilt_zi(sections) * eeg[0])[0]
     pieces, first = [], 0
     while first < 1000:
-        traces = recorded.get(SESSION + "/traces", first=first, step=2, columns=50, channels=0, highpass=1, lowpass=40)
+        traces = recorded.get(SESSION + "/traces", first=first, step=2, columns=50, channels=0, highpass=1, lowpass=40, notch=50)
         pieces.append(decode_traces(traces)[0])
         first = traces["next"]
     np.testing.assert_allclose(np.vstack(pieces), extremes(expected, 2), atol=0.03)
