@@ -57,7 +57,6 @@ export interface Check extends Outcome {
 }
 
 export interface ConvertedFile extends Outcome {
-  format?: "json" | "xml";
   experiment?: unknown;
   missing_images?: string[];
 }
@@ -69,6 +68,7 @@ export interface ConvertedTable extends Outcome {
   columns?: string[];
   rows?: string[][];
   row_count?: number;
+  errors?: { row: number; column: string; message: string }[];
   experiment?: unknown;
 }
 

@@ -32,6 +32,8 @@ export interface Doctor {
   checks: { name: string; status: "ok" | "warning" | "failed"; message: string; advice: string }[];
   displays: { device: string; connector: string; monitor: string; modes: string[] }[];
   gpio_chips: { path: string; label: string; lines: number }[];
+  pwm_chips: { path: string }[];
+  i2c_buses: { path: string }[];
   serial_ports: { path: string; description: string }[];
 }
 

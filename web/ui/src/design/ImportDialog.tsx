@@ -32,8 +32,8 @@ async function convert(file: File, beside: File[], supplied: Record<string, File
     throw new Error(`It has ${bytes(file.size)}. The limit is 8 MB, or 64 MB with the images in it.`);
   }
   const body = { name: file.name, data: await toBase64(file) };
-  if (isTable(file)) return post("/convert/table", body);
-  const bare = await post<Converted>("/convert/experiment", body);
+  const path = isTable(file) ? "/convert/table" : "/convert/experiment";
+  const bare = await post<Converted>(path, body);
   const images: [string, string][] = [];
   for (const name of bare.missing_images ?? []) {
     const picture = Object.hasOwn(supplied, name)
@@ -41,7 +41,7 @@ async function convert(file: File, beside: File[], supplied: Record<string, File
       : beside.find((each) => lastPart(each.name) === lastPart(name));
     if (picture) images.push([name, (await readImage(picture)).data]);
   }
-  return images.length ? post("/convert/experiment", { ...body, images: Object.fromEntries(images) }) : bare;
+  return images.length ? post(path, { ...body, images: Object.fromEntries(images) }) : bare;
 }
 
 function TablePreview({ table }: { table: ConvertedTable }) {
@@ -138,7 +138,15 @@ export function ImportDialog({ files, onClose }: { files: File[]; onClose: () =>
                 The picture <strong>{name}</strong> is missing.
               </Callout>
             ))}
-            {result.error && !result.missing_images?.length && <Callout tone="error">{result.error}</Callout>}
+            {result.error && !result.missing_images?.length && !result.errors?.length && (
+              <Callout tone="error">{result.error}</Callout>
+            )}
+            <Callouts
+              tone="error"
+              texts={result.errors?.map(
+                ({ row, column, message }) => `Row ${row}${column && `, column “${column}”`}: ${message}`,
+              )}
+            />
             <TablePreview table={result} />
             {experiment && (
               <Summary experiment={experiment}>

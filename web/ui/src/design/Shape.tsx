@@ -1,6 +1,6 @@
 import { useId } from "preact/hooks";
 import { hexColor } from "../model/color";
-import { DEFAULT_CORNERS, type Experiment, screenOf, type Stimulus } from "../model/experiment";
+import { type Bar, DEFAULT_CORNERS, type Experiment, screenOf, type Stimulus } from "../model/experiment";
 import { type Box, boxOf } from "../model/geometry";
 import { onScreen } from "../model/stimuli";
 import { imageUrl } from "./images";
@@ -104,14 +104,41 @@ function Body({ stimulus, box, picture }: { stimulus: Stimulus; box: Box; pictur
   );
 }
 
+/** Where the bar will be; it is empty until there is a score. */
+function BarTracks({ bar, box, screenWidth }: { bar: Bar; box: Box; screenWidth: number }) {
+  const { type = "individual", size = 20 } = bar;
+  const away = box.width / 2 + (type === "individual" ? size : size / 2);
+  const fitsRight = box.x + away + size / 2 <= screenWidth;
+  const sides = { individual: [fitsRight ? 1 : -1], halfleft: [-1], halfright: [1], combination: [-1, 1] }[
+    type
+  ];
+  return (
+    <>
+      {sides.map((side) => (
+        <rect
+          key={side}
+          {...rectOf({ ...box, x: box.x + side * away, width: size })}
+          fill={hexColor(bar.color)}
+          fill-opacity={0.3}
+          stroke={hexColor(bar.frame, "none")}
+        />
+      ))}
+    </>
+  );
+}
+
 export function Shape({ stimulus, experiment }: { stimulus: Stimulus; experiment: Experiment }) {
   const box = boxOf(stimulus, screenOf(experiment));
   const { label } = stimulus;
   const size = label?.size ?? 24;
-  const below = label?.dx === undefined && label?.dy === undefined ? box.height / 2 + size : 0;
+  const below =
+    label?.dx === undefined && label?.dy === undefined
+      ? box.height / 2 + size * (0.2 + 0.6 * (label?.text ?? "").split("\n").length)
+      : 0;
   return (
     <>
       <Body stimulus={stimulus} box={box} picture={imageUrl(experiment, stimulus.image)} />
+      {stimulus.bar && <BarTracks bar={stimulus.bar} box={box} screenWidth={screenOf(experiment).width} />}
       {label && (
         <Lines
           text={label.text}

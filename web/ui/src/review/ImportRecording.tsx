@@ -5,17 +5,30 @@ import { FileButton } from "../widgets/Button";
 import { Dialog } from "../widgets/Dialog";
 import { NumberField, TextField } from "../widgets/fields";
 
+interface Options {
+  participant?: string;
+  loopback?: string;
+  marker?: string;
+  encoding?: string;
+  rate_hz?: number;
+  microvolts_per_unit?: number;
+  channels?: number;
+}
+
 function ImportDialog({ files, onClose }: { files: File[]; onClose: () => void }) {
-  const [participant, setParticipant] = useState("");
-  const [rate, setRate] = useState<number>();
-  const [scale, setScale] = useState<number>();
+  const [options, setOptions] = useState<Options>({});
+  const text = (key: "participant" | "loopback" | "marker" | "encoding") => ({
+    value: options[key],
+    onChange: (value: string) => setOptions({ ...options, [key]: value.trim() || undefined }),
+  });
+  const number = (key: "rate_hz" | "microvolts_per_unit" | "channels") => ({
+    above: 0,
+    value: options[key],
+    onChange: (value: number) => setOptions({ ...options, [key]: value }),
+    onClear: () => setOptions({ ...options, [key]: undefined }),
+  });
   const start = () =>
-    void uploadThen(`Import of ${files[0]?.name}`, files, "/imports", (uploads) => ({
-      uploads,
-      participant: participant.trim(),
-      rate,
-      scale,
-    }));
+    void uploadThen(`Import of ${files[0]?.name}`, files, "/imports", (uploads) => ({ uploads, ...options }));
   return (
     <Dialog title="Import a recording" action="Import" onSubmit={start} onClose={onClose}>
       <ul>
@@ -25,30 +38,23 @@ function ImportDialog({ files, onClose }: { files: File[]; onClose: () => void }
           </li>
         ))}
       </ul>
-      <div class="form">
-        <TextField wide label="Participant code" value={participant} onChange={setParticipant} />
-        <NumberField
-          label="Sample rate"
-          unit="/s"
-          above={0}
-          placeholder="as in the file"
-          value={rate}
-          onChange={setRate}
-          onClear={() => setRate(undefined)}
+      <TextField label="Participant code" {...text("participant")} />
+      <p class="muted">
+        The rest is for what the file does not say. Photic never guesses: if it needs one of these, it asks
+        for it by the name that is below the field.
+      </p>
+      <div class="form thirds">
+        <NumberField label="Sample rate" unit="/s" hint="--rate" {...number("rate_hz")} />
+        <NumberField label="One unit is" unit="µV" hint="--scale" {...number("microvolts_per_unit")} />
+        <NumberField label="EEG columns" integer hint="--channels" {...number("channels")} />
+        <TextField
+          label="Light channel"
+          hint="--loopback"
+          placeholder="name or number"
+          {...text("loopback")}
         />
-        <NumberField
-          label="One unit is"
-          unit="µV"
-          above={0}
-          placeholder="as in the file"
-          value={scale}
-          onChange={setScale}
-          onClear={() => setScale(undefined)}
-        />
-        <small class="wide">
-          Give these only if the file does not hold them; Photic never guesses. For BrainVision, choose all
-          three files.
-        </small>
+        <TextField label="Marker channel" hint="--marker" placeholder="name or number" {...text("marker")} />
+        <TextField label="Text encoding" hint="--encoding" {...text("encoding")} />
       </div>
     </Dialog>
   );
@@ -56,14 +62,10 @@ function ImportDialog({ files, onClose }: { files: File[]; onClose: () => void }
 
 export function ImportRecording() {
   const [files, setFiles] = useState<File[]>();
+  const hint = "EDF, BDF, BrainVision (all three files), BCI2000, OpenBCI, BrainFlow or a Photic session";
   return (
     <>
-      <FileButton
-        icon="upload"
-        multiple
-        hint="EDF, BDF, BrainVision, BCI2000, OpenBCI, BrainFlow or a Photic session"
-        onFiles={(_, all) => setFiles(all)}
-      >
+      <FileButton icon="upload" multiple hint={hint} onFiles={(_, all) => setFiles(all)}>
         Import a recording…
       </FileButton>
       {files && <ImportDialog files={files} onClose={() => setFiles(undefined)} />}

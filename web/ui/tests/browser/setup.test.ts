@@ -1,0 +1,64 @@
+import assert from "node:assert/strict";
+import { describe } from "node:test";
+import { closeBrowserAfterwards, scenario, visit } from "./harness";
+import { SMALL_RIG } from "./samples";
+
+describe("set up", () => {
+  closeBrowserAfterwards();
+
+  scenario(
+    "the rig is edited, its electrodes are checked and its outputs tested",
+    { rig: SMALL_RIG, width: 768 },
+    async (operator) => {
+      const { field, press, follow } = operator;
+      await operator.open("setup");
+      assert.ok(await field("Mode").isDisabled());
+      await field("Loopback channel").fill("99");
+      await operator.see('there is no channel "99"');
+      await field("Loopback channel").fill("");
+      await field("Channel names").fill("O1, <i>Oz, 左");
+      await operator.checkFits();
+      await press("Save the rig");
+      await operator.see("The rig is saved");
+      const { profile } = await operator.server.api<{ profile: { amplifier: unknown } }>("/rig");
+      assert.deepEqual(profile.amplifier, { channel_names: ["O1", "<i>Oz", "左"] });
+
+      await follow("Electrodes");
+      await press("Start the check");
+      await operator.see("Good", operator.page.getByRole("row", { name: "<i>Oz" }));
+      await operator.checkFits();
+
+      await follow("Outputs and calibration");
+      await press("Markers");
+      assert.match(await operator.readout("Markers seen"), /^[1-9]/);
+      await operator.server.api("/setup/calibration", { fast: true });
+      await operator.page.reload();
+      await operator.see("640x360");
+      await operator.checkFits();
+    },
+  );
+
+  scenario("once a password is set, every page needs the login", {}, async (operator) => {
+    await operator.open("setup/access");
+    await operator.press("Set a password…");
+    await operator.field("New password").fill("a long passphrase");
+    await operator.field("The same again").fill("a long passphrase");
+    await operator.press("Save");
+    await operator.see("Every browser must log in");
+
+    const other = await visit(operator.server, 768);
+    await other.open("review");
+    await other.field("Password").fill("a wrong passphrase");
+    await other.press("Log in");
+    await other.page.getByRole("alert").waitFor();
+    await other.checkFits();
+    await other.field("Password").fill("a long passphrase");
+    await other.field("Password").press("Enter");
+    await other.see("No sessions yet");
+    await other.press("Log out");
+    await other.field("Password").waitFor();
+    await other.page.context().close();
+    other.expectErrors(/401/);
+    assert.deepEqual(other.errors, []);
+  });
+});
