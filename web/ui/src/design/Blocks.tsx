@@ -8,6 +8,7 @@ import { Button } from "../widgets/Button";
 import { CheckField, NumberField, SelectField, TextField } from "../widgets/fields";
 import { Icon } from "../widgets/Icon";
 import { Pager, usePage } from "../widgets/Paged";
+import { Callout } from "../widgets/states";
 import type { Editor } from "./editor";
 
 interface Props {
@@ -120,7 +121,8 @@ function Settings({ editor, block, patch }: Props) {
   const { sequences } = editor.experiment;
   // In a long experiment, only the rests are likely to be wanted between entries.
   const offered = sequences.length > 200 ? sequences.filter((sequence) => sequence.rest) : sequences;
-  const between = [["", "Nothing"] as const, ...offered.map(({ name }) => [name, name] as const)];
+  const restsMove = block.shuffle && block.sequences.some((entry) => resolve(editor.experiment, placeOf(editor.experiment, entryName(entry))).rest);
+const between = [["", "Nothing"] as const, ...offered.map(({ name }) => [name, name] as const)];
   return (
     <div class="form block-settings">
       <TextField
@@ -164,9 +166,8 @@ function Settings({ editor, block, patch }: Props) {
         <CheckField
           label="Repeat failed trials at the end"
           value={block.repeat_failed}
-          onChange={(again) => patch({ repeat_failed: again })}
-        />
-      </div>
+          onChange={(again) => patch({ repeat_failed: again })} /> </div>
+{restsMove && <div class="wide"><Callout tone="warning">Shuffling moves this block's rests too, so a cue will no longer come before its own trial.</Callout></div>}
     </div>
   );
 }

@@ -170,7 +170,7 @@ export function Canvas({ editor, compiled }: { editor: Editor; compiled: Compile
   const single = chosen.length === 1 && !editor.locked ? boxes[chosen[0] ?? 0] : undefined;
   const patch = compiled.plan && patchBox(compiled.plan, screen);
   return (
-    <div ref={frame} class="canvas-frame" style={{ maxWidth: `${(62 * screen.width) / screen.height}vh` }}>
+    <div ref={frame} class="canvas-frame" style={{ "--shape": screen.width / screen.height }}>
       <svg
         class="canvas"
         viewBox={`0 0 ${screen.width} ${screen.height}`}

@@ -37,7 +37,7 @@ export function GridDialog({ editor, onClose }: { editor: Editor; onClose: () =>
   const lastHz = grid.firstHz + (count - 1) * grid.stepHz;
   const add = () => {
     editor.edit((experiment) => addGrid(experiment, editor.index, grid, cued ? trials : undefined));
-    editor.choose([]);
+    editor.show(editor.index + (cued ? 1 : 0)); // past the first cue
   };
   return (
     <Dialog

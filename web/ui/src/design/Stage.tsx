@@ -19,7 +19,7 @@ function CloneNotice({ editor }: { editor: Editor }) {
   return (
     <div class="bar clone-notice">
       <Icon name="clone" />
-      <span class="grow">This clone shows the stimuli of “{source}”, and follows its changes.</span>
+      <span class="grow">This clone follows “{source}”.</span>
       <Button onClick={() => editor.show(owner, editor.chosen)}>Edit the source</Button>
       <Button onClick={() => editor.edit((experiment) => detachSequence(experiment, editor.index))}>
         Make independent

@@ -1,5 +1,5 @@
 import { entryName } from "./blocks";
-import { range, rounded } from "./edit";
+import { inserted, range, rounded } from "./edit";
 import { type Experiment, type Screen, screenOf, type Sequence, type Stimulus } from "./experiment";
 import { freeCode, freeSequenceName, patchSequence, renameSequence, resolve } from "./sequences";
 import { addStimuli } from "./stimuli";
@@ -32,17 +32,18 @@ export function roomySize(rows: number, columns: number, screen: Screen): number
   return Math.max(10, Math.floor((cell * 0.52) / 10) * 10);
 }
 
-export function gridTargets(grid: Grid, screen: Screen): Stimulus[] {
+/** The letters go on from `firstLetter`, so that a second grid does not repeat the labels of the first. */
+export function gridTargets(grid: Grid, screen: Screen, firstLetter = 0): Stimulus[] {
   const centre = (place: number, count: number, length: number) =>
     Math.round((length * (place + 0.75)) / (count + 0.5));
   return range(grid.rows * grid.columns).map((index) => ({
     type: grid.type,
-    name: letters(index),
+    name: letters(firstLetter + index),
     x: centre(index % grid.columns, grid.columns, screen.width),
     y: centre(Math.floor(index / grid.columns), grid.rows, screen.height),
     width: grid.size,
     height: grid.size,
-    label: { text: letters(index), size: Math.max(12, Math.round(grid.size / 5)) },
+    label: { text: letters(firstLetter + index), size: Math.max(12, Math.round(grid.size / 5)) },
     flicker: {
       frequency: rounded(grid.firstHz + index * grid.stepHz, 6),
       phase: rounded((index * grid.stepDegrees) % 360, 6),
@@ -56,51 +57,35 @@ export function gridTargets(grid: Grid, screen: Screen): Stimulus[] {
  * Gives each target a cue and a trial of its own. The first trial is the sequence itself and the others are
  * its clones, so the targets are edited in one place. A cue names its target, so it holds when that moves.
  */
-export function addCuedTrials(
-  experiment: Experiment,
-  index: number,
-  targets: Stimulus[],
-  trials: CuedTrials,
-): Experiment {
-  const old = resolve(experiment, index).name;
-  let edited = experiment;
-  const append = (sequence: Sequence) => (edited = { ...edited, sequences: [...edited.sequences, sequence] });
-  const order: string[] = [];
-  for (const [place, target] of targets.entries()) {
-    const mirror = target.name ?? "";
-    const cue = freeSequenceName(edited, `cue ${mirror}`);
-    const name = freeSequenceName(edited, `target ${mirror}`);
-    const text = `Look at ${target.label?.text ?? mirror}`;
-    if (place === 0) {
-      const code = resolve(edited, index).code || freeCode(edited);
-      edited = patchSequence(edited, index, {
-        duration: trials.trialSeconds,
-        code,
-        rest: undefined,
-        sensor: { mirror },
-      });
-      edited = renameSequence(edited, index, name);
-    } else {
-      append({ name, clone_of: resolve(edited, index).name, code: freeCode(edited), sensor: { mirror } });
-    }
-    order.push(cue, name);
-    append({
-      name: cue,
-      rest: true,
-      duration: trials.cueSeconds,
-      stimuli: [{ type: "text", text, size: 72 }],
-    });
+function addCuedTrials(experiment: Experiment, index: number, targets: Stimulus[], trials: CuedTrials): Experiment {
+  const { name: old, code: ownCode } = resolve(experiment, index);
+  const [first = "", ...others] = targets.map(({ name }) => name ?? "");
+  const source = freeSequenceName(experiment, `target ${first}`);
+  const own = { duration: trials.trialSeconds, code: ownCode || freeCode(experiment), rest: undefined, sensor: { mirror: first } };
+  let edited = renameSequence(patchSequence(experiment, index, own), index, source);
+  const insert = (at: number, sequence: Sequence) => (edited = { ...edited, sequences: inserted(edited.sequences, at, sequence) });
+  const cue = (target: string): Sequence => ({
+    name: freeSequenceName(edited, `cue ${target}`),
+    rest: true,
+    duration: trials.cueSeconds,
+    stimuli: [{ type: "text", text: `Look at ${target}`, size: 72 }],
+  });
+  insert(index, cue(first));
+  for (const [place, mirror] of others.entries()) {
+    const at = index + 2 * (place + 1);
+    insert(at, cue(mirror));
+    insert(at + 1, { name: freeSequenceName(edited, `target ${mirror}`), clone_of: source, code: freeCode(edited), sensor: { mirror } });
   }
+  const order = edited.sequences.slice(index, index + 2 * targets.length).map(({ name }) => name);
   // A block that showed only this sequence gives way to the new one.
-  const others = edited.blocks.filter(
-    (_, at) => !experiment.blocks[at]?.sequences.every((entry) => entryName(entry) === old),
-  );
-  return { ...edited, blocks: [...others, { name: "Targets", sequences: order, repeat: trials.repeat }] };
+  const kept = edited.blocks.filter((_, at) => !experiment.blocks[at]?.sequences.every((entry) => entryName(entry) === old));
+  return { ...edited, blocks: [...kept, { name: "Targets", sequences: order, repeat: trials.repeat }] };
 }
 
 export function addGrid(experiment: Experiment, index: number, grid: Grid, trials?: CuedTrials): Experiment {
-  const targets = gridTargets(grid, screenOf(experiment));
+  const taken = new Set(resolve(experiment, index).stimuli.map(({ name }) => name));
+const firstLetter = range(2000).findLastIndex((place) => taken.has(letters(place))) + 1;
+const targets = gridTargets(grid, screenOf(experiment), firstLetter);
   const edited = addStimuli(experiment, index, targets);
-  const added = resolve(edited, index).stimuli.slice(-targets.length);
-  return trials ? addCuedTrials(edited, index, added, trials) : edited;
+  return trials ? addCuedTrials(edited, index, targets, trials) : edited;
 }

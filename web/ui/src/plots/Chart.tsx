@@ -23,6 +23,8 @@ interface Props {
   /** Upright lines, at values of x. */
   marks?: number[];
   fromZero?: boolean;
+/** With `fromZero`: at least this much of y is shown, so that charts side by side can be compared. */
+upTo?: number;
   legend?: boolean;
 }
 
@@ -41,7 +43,8 @@ function dataOf({ x, series }: Props): uPlot.AlignedData {
 function drawMarks(plot: uPlot, marks: number[]) {
   const { ctx, bbox } = plot;
   ctx.save();
-  ctx.strokeStyle = themeColor("faint");
+  ctx.strokeStyle = themeColor("light");
+ctx.globalAlpha = 0.4;
   ctx.lineWidth = devicePixelRatio;
   ctx.setLineDash([3 * devicePixelRatio, 3 * devicePixelRatio]);
   ctx.beginPath();
@@ -56,7 +59,7 @@ function drawMarks(plot: uPlot, marks: number[]) {
 
 const short = (value: number | null) => (value === null ? "–" : String(Number(value.toPrecision(6))));
 
-function optionsOf(props: Props, marks: () => number[]): Omit<uPlot.Options, "width" | "height"> {
+function optionsOf(props: Props, latest: () => Props): Omit<uPlot.Options, "width" | "height"> {
   const { series, barWidth } = props;
   const colorOf = (index: number) => series[index]?.color ?? seriesColor(index);
   const axis = (label: string, size: number): uPlot.Axis => ({
@@ -96,12 +99,12 @@ function optionsOf(props: Props, marks: () => number[]): Omit<uPlot.Options, "wi
         time: false,
         ...(barWidth && { range: (_, low, high) => [low - 2 * barWidth, high + 2 * barWidth] }),
       },
-      y: props.fromZero ? { range: (_, __, high) => [0, high * 1.08 || 1] } : {},
+      y: props.fromZero ? { range: (_, __, high) => [0, Math.max(high, latest().upTo ?? 0) * 1.08 || 1] } : {},
     },
     legend: { show: props.legend ?? false },
     cursor: { y: false, points: { show: false }, drag: { x: !barWidth } },
     padding: [10, 14, 0, 0],
-    hooks: { drawAxes: [(plot) => drawMarks(plot, marks())] },
+    hooks: { drawAxes: [(plot) => drawMarks(plot, latest().marks ?? [])] },
   };
 }
 
@@ -120,11 +123,11 @@ export function Chart(props: Props) {
   ]);
   useLayoutEffect(() => {
     if (!frame.current || width === 0) return undefined;
-    const options = optionsOf(props, () => latest.current.marks ?? []);
+    const options = optionsOf(props, () => latest.current);
     plot.current = new uPlot({ ...options, width, height }, dataOf(props), frame.current);
     return () => plot.current?.destroy();
   }, [shape, width, height]);
-  useLayoutEffect(() => plot.current?.setData(dataOf(props)), [props.x, series]);
+  useLayoutEffect(() => plot.current?.setData(dataOf(props)), [props.x, series, props.upTo]);
   return (
     <div ref={frame} class="chart" role="img" aria-label={props.label} style={{ minHeight: `${height}px` }} />
   );

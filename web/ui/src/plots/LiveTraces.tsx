@@ -73,7 +73,7 @@ export function LiveTraces({ session, detail, story, live, height: leastHeight }
       painted = now;
       paintTraces(canvas.current, width, height, {
         ...scene.current,
-        first: edge.current - scene.current.span,
+        first: Math.max(0, edge.current - scene.current.span),
       });
     };
     request = requestAnimationFrame(paint);

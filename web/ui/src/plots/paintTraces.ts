@@ -82,8 +82,8 @@ class Painter {
     ) {
       const x = this.x(tick * step * rateHz);
       this.fill("grid", 1, x, TOP, 1, this.bottom - TOP);
-      this.write(
-        step < 1 ? `${trimmed(tick * step)} s` : clock(tick * step),
+      if (x > this.width - 44) break;
+this.write(step < 1 ? `${trimmed(tick * step)} s` : clock(tick * step),
         "muted",
         x + 3,
         this.bottom + 11,
@@ -99,7 +99,7 @@ class Painter {
     if (trial.verdict === "failed") this.fill(color, 0.09, from, TOP, width, this.bottom - TOP);
     if (width < 20) return;
     if (!trial.rest) this.fill(color, 0.5, from, 2, 1, this.bottom - 2);
-    const name = `${trial.verdict === "failed" ? "✕ " : ""}${trial.name}`;
+    const name = `${trial.verdict === "failed" ? "✕ " : ""}${trial.name}${trial.code && width > 90 ? `  ·  code ${trial.code}` : ""}`;
     this.write(this.shortened(name, width - 8), trial.rest ? "muted" : "text", from + 5, TOP / 2);
   }
 
@@ -119,7 +119,7 @@ class Painter {
         );
     }
     for (const { sample, kind, text } of story.events) {
-      if (!inView(sample) || kind === "warning") continue;
+      if (!inView(sample) || kind === "warning" || kind === "stimuli_ended") continue;
       this.fill("info", 0.8, this.x(sample), TOP, 1, this.bottom - TOP);
       this.write(this.shortened(text || sentence(kind), 180), "info", this.x(sample) + 4, TOP + 8);
     }

@@ -12,7 +12,7 @@ const FORMATS = [
   [
     "sqlite",
     "Photic session",
-    "The session whole, with its frames and experiment. Another Photic imports it.",
+    "All of it, with frames and experiment, for another Photic.",
   ],
 ] as const;
 

@@ -90,10 +90,7 @@ function Session({ detail, tab, at }: { detail: SessionDetail; tab?: string; at?
   ];
   return (
     <>
-      <PageHead title={detail.experiment || "Recording"} actions={<Actions detail={detail} />}>
-        <StateMark state={detail.state} />
-        {detail.simulated && <SimulatedMark />}
-        <span>{facts.filter(Boolean).join(" · ")}</span>
+      <PageHead title={detail.experiment || "Recording"} marks={<><StateMark state={detail.state} />{detail.simulated && <SimulatedMark />}</>} actions={<Actions detail={detail} />}>{facts.filter(Boolean).join(" · ")}
       </PageHead>
       {detail.message && (
         <Callout

@@ -63,15 +63,13 @@ function Distribution({
   absent: string;
 }) {
   const histogram = stats?.histogram;
-  const plotted = useMemo(
-    () =>
-      histogram?.counts.length && {
-        x: evenAxis(histogram.counts.length, histogram.width, histogram.start + histogram.width / 2),
-        series: [{ label: what, values: histogram.counts }],
-        barWidth: histogram.width,
-      },
-    [histogram],
-  );
+  const plotted = useMemo(() => {
+    if (!histogram?.counts.length) return undefined;
+    // An empty bin on each side shows how narrow a single one is.
+    const { start, width } = histogram;
+    const values = [0, ...histogram.counts, 0];
+    return { x: evenAxis(values.length, width, start - width / 2), series: [{ label: what, values }], barWidth: width };
+  }, [histogram]);
   return (
     <Panel title={title} flush>
       {plotted ? (
@@ -81,7 +79,7 @@ function Distribution({
       )}
       {stats?.mean != null && (
         <p class="bar muted">
-          {fixed(stats.mean, 3)} {plusMinus(stats)} ms, from {fixed(stats.min, 2)} to {fixed(stats.max, 2)}
+          {fixed(stats.mean, 3)} ± {fixed(stats.sd, 3)} ms, from {fixed(stats.min, 3)} to {fixed(stats.max, 3)}
         </p>
       )}
     </Panel>
@@ -134,7 +132,7 @@ function Targets({ targets }: { targets: NonNullable<Report["targets"]> }) {
       >
         {page.map((target, index) => (
           <tr key={index}>
-            <td class="main">{target.label}</td>
+            <td class="wraps">{target.label}</td>
             <Figure value={target.requested_hz} decimals={3} />
             <Figure value={target.achieved_hz} decimals={3} />
             <Figure value={target.measured_hz} decimals={3} />
@@ -175,7 +173,7 @@ function Trials({ session, trials }: { session: number; trials: ReportTrial[] })
           "No.#",
           "Name",
           "Onset s#",
-          "Timed by",
+          "Timed\u00a0by",
           "Lag ms#",
           ...(responses ? ["Reaction s#"] : []),
           "Verdict",

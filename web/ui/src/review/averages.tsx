@@ -32,7 +32,7 @@ function Settings({ note, children }: { note: string; children: ComponentChildre
   );
 }
 
-function ConditionSpectrum({ condition, unit }: { condition: Ssvep["conditions"][number]; unit: string }) {
+function ConditionSpectrum({ condition, unit, upTo }: { condition: Ssvep["conditions"][number]; unit: string; upTo: number }) {
   const plotted = useMemo(() => {
     const [channel] = condition.channels;
     return (
@@ -51,7 +51,7 @@ function ConditionSpectrum({ condition, unit }: { condition: Ssvep["conditions"]
           xLabel="Hz"
           yLabel={unit}
           height={190}
-          marks={condition.frequencies_hz}
+          marks={condition.frequencies_hz} upTo={upTo}
           fromZero
         />
       ) : (
@@ -72,6 +72,7 @@ export function SsvepSpectra({ detail }: { detail: SessionDetail }) {
     { delayMs: 250 },
   );
   const [page, pager] = usePage(spectra.value?.conditions ?? [], 12);
+const tallest = page.flatMap(({ channels, step_hz }) => spectrumValues(channels[0]?.amplitude ?? [], step_hz)).reduce<number>((most, value) => Math.max(most, value ?? 0), 0);
   return (
     <>
       <Settings note="The mean amplitude spectrum of each condition. Dashed lines mark what flickered.">
@@ -104,7 +105,7 @@ export function SsvepSpectra({ detail }: { detail: SessionDetail }) {
               {page.map((condition) => (
                 <ConditionSpectrum
                   key={condition.name}
-                  condition={condition}
+                  condition={condition} upTo={tallest}
                   unit={unitOf(detail.channels[channel])}
                 />
               ))}

@@ -130,7 +130,7 @@ function RigPanel() {
 }
 
 function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoices>>; wanted: string }) {
-  const [last, remember] = usePreference<string>("experiment", "");
+  const [last, remember] = usePreference<string>("experiment", "template/flicker-15hz");
   const [picked, setPicked] = useState(wanted);
   const choice =
     [picked, last].find((each) => choices.some(([key]) => key === each)) ?? choices[0]?.[0] ?? RECORD_ONLY;

@@ -125,7 +125,7 @@ export function Access() {
         <p class="muted">
           {isSet
             ? "Every browser must log in. There is one password for the box."
-            : "There is no password, so Photic can be used only from the box itself. To use it from another computer, set one."}
+            : "There is no password, so Photic can be used only from the box itself. To use it from another computer, set one, and start Photic with --listen."}
         </p>
         <div class="row">
           <Button onClick={() => setOpen(true)}>{isSet ? "Change the password…" : "Set a password…"}</Button>

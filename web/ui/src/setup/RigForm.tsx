@@ -1,4 +1,5 @@
 import { signal } from "@preact/signals";
+import { Fragment } from "preact";
 import { useState } from "preact/hooks";
 import { get, post, put } from "../api/client";
 import type { Outcome } from "../api/experiments";
@@ -106,6 +107,21 @@ function JsonDialog({ profile, onClose }: { profile: Profile; onClose: () => voi
 const CHECK_ICONS = { ok: "check", warning: "warning", failed: "error" } as const;
 const CHECK_TONES = { ok: "good", warning: "warning", failed: "error" };
 
+function Devices({ doctor }: { doctor: Doctor }) {
+  const kinds = {
+    Monitors: doctor.displays.map(({ monitor, connector }) => `${monitor} on ${connector}`),
+    "Serial ports": doctor.serial_ports.map(({ path, description }) => `${path} ${description}`),
+    "GPIO chips": doctor.gpio_chips.map(({ label, lines }) => `${label}, ${lines} lines`),
+  };
+  return (
+    <dl class="facts">
+      {Object.entries(kinds).map(([kind, found]) => (
+        <Fragment key={kind}><dt>{kind}</dt><dd class="prose">{found.join("\n") || "None"}</dd></Fragment>
+      ))}
+    </dl>
+  );
+}
+
 function Findings({ doctor }: { doctor: Loaded<Doctor | null> }) {
   return (
     <Panel
@@ -115,21 +131,18 @@ function Findings({ doctor }: { doctor: Loaded<Doctor | null> }) {
     >
       <Await loaded={doctor} what="the findings">
         {(found) =>
-          found ? (
-            <ul class="findings">
-              {found.checks.map(({ name, status, message, advice }, index) => (
+          found ? (<><Devices doctor={found} /><ul class="findings">
+              {found.checks.map(({ status, message, advice }, index) => (
                 <li key={index}>
                   <span class={CHECK_TONES[status]} role="img" aria-label={status}>
                     <Icon name={CHECK_ICONS[status]} />
                   </span>
                   <div class="grow">
-                    <strong>{name}</strong> <span class="muted">{message}</span>
-                    {advice && <p>{advice}</p>}
+                    {message}{advice && <p class="muted">{advice}</p>}
                   </div>
                 </li>
               ))}
-            </ul>
-          ) : (
+            </ul></>) : (
             <p class="muted">The hardware is not probed during a session.</p>
           )
         }

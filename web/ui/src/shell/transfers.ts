@@ -43,6 +43,7 @@ export const transfers = signal<Transfer[]>([]);
 export const arrivals = signal(0);
 
 const POLL_MS = 300;
+const LINGER_MS = 12_000;
 
 async function follow(transfer: Transfer, started: Job, downloads: boolean): Promise<void> {
   let job = (transfer.job.value = started);
@@ -61,7 +62,10 @@ async function follow(transfer: Transfer, started: Job, downloads: boolean): Pro
   }
   if (job.state !== "done") transfer.problem.value = job.message || "It was cancelled.";
   else if (!job.file) arrivals.value++;
-  else if (downloads) download(job.file.url, job.file.name);
+  else if (downloads) {
+download(job.file.url, job.file.name);
+if (job.warnings.length === 0) setTimeout(() => void transfer.dismiss(), LINGER_MS);
+}
 }
 
 export async function startJob(title: string, path: string, body: object): Promise<void> {

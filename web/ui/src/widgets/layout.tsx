@@ -25,20 +25,14 @@ export function Panel({ title, actions, class: extra, flush, children }: PanelPr
   );
 }
 
-export function PageHead({
-  title,
-  children,
-  actions,
-}: {
-  title: string;
+export function PageHead({ title, marks, children, actions, }: { title: string; marks?: ComponentChildren;
   children?: ComponentChildren;
   actions?: ComponentChildren;
 }) {
   return (
     <header class="page-head">
       <div class="grow">
-        <h1>{title}</h1>
-        {children && <div class="row muted">{children}</div>}
+        <div class="row"><h1>{title}</h1>{marks}</div>{children && <p class="muted">{children}</p>}
       </div>
       <div class="row">{actions}</div>
     </header>

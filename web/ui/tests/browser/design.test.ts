@@ -83,7 +83,7 @@ describe("the designer", () => {
     const { press, page } = operator;
     await openSaved(operator, flickering(["source"], 1));
     await press("Clone");
-    await operator.see("This clone shows the stimuli of “source”");
+    await operator.see("This clone follows “source”");
     assert.ok(await operator.button("Add circle").isDisabled());
     await press("Edit the source");
     await press("Copy");

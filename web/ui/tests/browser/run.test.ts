@@ -135,7 +135,7 @@ describe("running", () => {
         sequences: { stimuli?: { flicker?: { frequency: number } }[] }[];
       }>("/sessions/1/experiment");
       assert.deepEqual(
-        ran.sequences[0]?.stimuli?.map(({ flicker }) => flicker?.frequency),
+        ran.sequences[1]?.stimuli?.map(({ flicker }) => flicker?.frequency),
         [8, 9, 10, 11, 12, 13],
       );
     },

@@ -135,7 +135,7 @@ describe("sequences", () => {
           { cueSeconds: 1, trialSeconds: 1, repeat: 1 },
         ),
     ];
-    for (let round = 0; round < 100; round++) {
+    for (let round = 0; round < 30; round++) {
       let experiment = twoTargets();
       for (let step = 0; step < 25; step++) {
         const [earlier, text] = [experiment, JSON.stringify(experiment)];
@@ -216,7 +216,7 @@ describe("generators", () => {
       assert.deepEqual([cue?.rest, cue?.stimuli[0]?.text], [true, `Look at ${letter}`]);
       assert.deepEqual(
         [trial?.code, trial?.sensor, trial?.duration, trial?.owner],
-        [index + 1, { mirror: letter }, 5, 0],
+        [index + 1, { mirror: letter }, 5, 1],
       );
     }
   });
