@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include <array>
+#include <set>
 
 #include "appliance/timing/report.h"
 #include "core/text.h"
@@ -66,24 +67,48 @@ std::string exportName(const SessionInfo& session) {
   return name;
 }
 
+Response exportAll(Services& services, const std::vector<SessionId>& ids, ExportFormat format) {
+  std::vector<SessionInfo> sessions;
+  double storedBytes = 0;
+  for (const std::shared_ptr<Database> database = services.database.borrow(); const SessionId id : ids) {
+    SessionReader reader(*database, id);
+    const SessionInfo& info = sessions.emplace_back(reader.info());
+    const double seconds = info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0;
+    storedBytes += seconds * storedBytesPerSecond(reader.layout());
+  }
+  requireRoom(services.files.database, storedBytes * (format == ExportFormat::Csv ? kCsvGrowth : 1));
+
+  return started(
+      services, "export",
+      [&services, ids, sessions, format](const fs::path& folder, const Progress& progress) {
+        const std::shared_ptr<Database> database = services.database.borrow();
+        for (const SessionInfo& info : sessions) {
+          if (info.state != SessionState::Running) ensureAnalysed(*database, info.id);
+        }
+        const bool one = ids.size() == 1;
+        const std::string stem =
+            one ? fmt::format("session-{}", ids[0]) : fmt::format("{}-sessions", ids.size());
+        const std::string extension(downloadExtension(format));
+        const fs::path file = folder / (stem + extension);
+        const ExportResult result = exportSessions(*database, {ids, format, file, progress});
+        return JobResult{ids, result.warnings, file, (one ? exportName(sessions[0]) : stem) + extension};
+      });
+}
+
 Response startExport(Services& services, const Request& request) {
   const OpenSession session(services, request);
   if (session.scratch)
     throw InputError("The electrode check and output tests are not stored, and cannot be exported.");
-  const ExportFormat format = exportFormatNamed(Body(request)->require("format").text());
-  const SessionInfo info = session.info;
-  const double seconds = info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0;
-  requireRoom(services.files.database, seconds * storedBytesPerSecond(session.reader.layout()) *
-                                           (format == ExportFormat::Csv ? kCsvGrowth : 1));
+  return exportAll(services, {session.info.id}, exportFormatNamed(Body(request)->require("format").text()));
+}
 
-  return started(
-      services, "export", [&services, info, format](const fs::path& folder, const Progress& progress) {
-        const std::shared_ptr<Database> database = services.database.borrow();
-        if (info.state != SessionState::Running) ensureAnalysed(*database, info.id);
-        const fs::path file = folder / fmt::format("session-{}{}", info.id, downloadExtension(format));
-        const ExportResult result = exportSessions(*database, {{info.id}, format, file, progress});
-        return JobResult{{info.id}, result.warnings, file, exportName(info) + file.extension().string()};
-      });
+Response startExportOfSeveral(Services& services, const Request& request) {
+  Body body(request);
+  const JsonValue list = body->require("sessions");
+  std::set<SessionId> ids;
+  for (const JsonValue& id : list.list()) ids.insert(id.integer(1, 1'000'000'000));
+  if (ids.empty()) list.refuse("name at least one session");
+  return exportAll(services, {ids.begin(), ids.end()}, exportFormatNamed(body->require("format").text()));
 }
 
 Response startBackup(Services& services, const Request&) {
@@ -200,6 +225,7 @@ Response download(Services& services, const Request& request) {
 
 Routes fileRoutes() {
   return {{"POST", "/sessions/{session}/exports", Lane::Quick, startExport},
+          {"POST", "/exports", Lane::Quick, startExportOfSeveral},
           {"POST", "/uploads", Lane::Transfer, upload},
           {"POST", "/imports", Lane::Quick, startImport},
           {"POST", "/backups", Lane::Quick, startBackup},
