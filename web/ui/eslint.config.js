@@ -16,7 +16,11 @@ export default typescript.config(
       "no-console": "error",
       "@typescript-eslint/no-floating-promises": [
         "error",
-        { allowForKnownSafeCalls: [{ from: "package", package: "node:test", name: ["test", "describe", "suite"] }] },
+        {
+          allowForKnownSafeCalls: [
+            { from: "package", package: "node:test", name: ["test", "describe", "suite"] },
+          ],
+        },
       ],
       "no-restricted-syntax": [
         "error",

@@ -121,8 +121,12 @@ function Settings({ editor, block, patch }: Props) {
   const { sequences } = editor.experiment;
   // In a long experiment, only the rests are likely to be wanted between entries.
   const offered = sequences.length > 200 ? sequences.filter((sequence) => sequence.rest) : sequences;
-  const restsMove = block.shuffle && block.sequences.some((entry) => resolve(editor.experiment, placeOf(editor.experiment, entryName(entry))).rest);
-const between = [["", "Nothing"] as const, ...offered.map(({ name }) => [name, name] as const)];
+  const restsMove =
+    block.shuffle &&
+    block.sequences.some(
+      (entry) => resolve(editor.experiment, placeOf(editor.experiment, entryName(entry))).rest,
+    );
+  const between = [["", "Nothing"] as const, ...offered.map(({ name }) => [name, name] as const)];
   return (
     <div class="form block-settings">
       <TextField
@@ -166,8 +170,16 @@ const between = [["", "Nothing"] as const, ...offered.map(({ name }) => [name, n
         <CheckField
           label="Repeat failed trials at the end"
           value={block.repeat_failed}
-          onChange={(again) => patch({ repeat_failed: again })} /> </div>
-{restsMove && <div class="wide"><Callout tone="warning">Shuffling moves this block's rests too, so a cue will no longer come before its own trial.</Callout></div>}
+          onChange={(again) => patch({ repeat_failed: again })}
+        />{" "}
+      </div>
+      {restsMove && (
+        <div class="wide">
+          <Callout tone="warning">
+            Shuffling moves this block's rests too, so a cue will no longer come before its own trial.
+          </Callout>
+        </div>
+      )}
     </div>
   );
 }

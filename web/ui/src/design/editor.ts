@@ -164,5 +164,5 @@ export function hasUnsavedEdits(id: number): boolean {
 const keepDrafts = () => [...editors.values()].map((editor) => editor.saver.keepDraft()).every(Boolean);
 addEventListener("pagehide", keepDrafts);
 addEventListener("beforeunload", (event) => {
-  if (!keepDrafts()) event.preventDefault();
+  if (!keepDrafts() || [...editors.values()].some(({ saver }) => saver.blocked)) event.preventDefault();
 });

@@ -42,7 +42,8 @@ export class Saver {
     return `photic.draft.${this.id}`;
   }
 
-  private get blocked() {
+  /** Saving cannot go on until the operator has chosen what to keep. */
+  get blocked() {
     return this.state.value === "conflict" || this.state.value === "deleted";
   }
 

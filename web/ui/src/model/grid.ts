@@ -57,13 +57,24 @@ export function gridTargets(grid: Grid, screen: Screen, firstLetter = 0): Stimul
  * Gives each target a cue and a trial of its own. The first trial is the sequence itself and the others are
  * its clones, so the targets are edited in one place. A cue names its target, so it holds when that moves.
  */
-function addCuedTrials(experiment: Experiment, index: number, targets: Stimulus[], trials: CuedTrials): Experiment {
+function addCuedTrials(
+  experiment: Experiment,
+  index: number,
+  targets: Stimulus[],
+  trials: CuedTrials,
+): Experiment {
   const { name: old, code: ownCode } = resolve(experiment, index);
   const [first = "", ...others] = targets.map(({ name }) => name ?? "");
   const source = freeSequenceName(experiment, `target ${first}`);
-  const own = { duration: trials.trialSeconds, code: ownCode || freeCode(experiment), rest: undefined, sensor: { mirror: first } };
+  const own = {
+    duration: trials.trialSeconds,
+    code: ownCode || freeCode(experiment),
+    rest: undefined,
+    sensor: { mirror: first },
+  };
   let edited = renameSequence(patchSequence(experiment, index, own), index, source);
-  const insert = (at: number, sequence: Sequence) => (edited = { ...edited, sequences: inserted(edited.sequences, at, sequence) });
+  const insert = (at: number, sequence: Sequence) =>
+    (edited = { ...edited, sequences: inserted(edited.sequences, at, sequence) });
   const cue = (target: string): Sequence => ({
     name: freeSequenceName(edited, `cue ${target}`),
     rest: true,
@@ -74,18 +85,25 @@ function addCuedTrials(experiment: Experiment, index: number, targets: Stimulus[
   for (const [place, mirror] of others.entries()) {
     const at = index + 2 * (place + 1);
     insert(at, cue(mirror));
-    insert(at + 1, { name: freeSequenceName(edited, `target ${mirror}`), clone_of: source, code: freeCode(edited), sensor: { mirror } });
+    insert(at + 1, {
+      name: freeSequenceName(edited, `target ${mirror}`),
+      clone_of: source,
+      code: freeCode(edited),
+      sensor: { mirror },
+    });
   }
   const order = edited.sequences.slice(index, index + 2 * targets.length).map(({ name }) => name);
   // A block that showed only this sequence gives way to the new one.
-  const kept = edited.blocks.filter((_, at) => !experiment.blocks[at]?.sequences.every((entry) => entryName(entry) === old));
+  const kept = edited.blocks.filter(
+    (_, at) => !experiment.blocks[at]?.sequences.every((entry) => entryName(entry) === old),
+  );
   return { ...edited, blocks: [...kept, { name: "Targets", sequences: order, repeat: trials.repeat }] };
 }
 
 export function addGrid(experiment: Experiment, index: number, grid: Grid, trials?: CuedTrials): Experiment {
   const taken = new Set(resolve(experiment, index).stimuli.map(({ name }) => name));
-const firstLetter = range(2000).findLastIndex((place) => taken.has(letters(place))) + 1;
-const targets = gridTargets(grid, screenOf(experiment), firstLetter);
+  const firstLetter = range(2000).findLastIndex((place) => taken.has(letters(place))) + 1;
+  const targets = gridTargets(grid, screenOf(experiment), firstLetter);
   const edited = addStimuli(experiment, index, targets);
   return trials ? addCuedTrials(edited, index, targets, trials) : edited;
 }

@@ -23,8 +23,8 @@ interface Props {
   /** Upright lines, at values of x. */
   marks?: number[];
   fromZero?: boolean;
-/** With `fromZero`: at least this much of y is shown, so that charts side by side can be compared. */
-upTo?: number;
+  /** With `fromZero`: at least this much of y is shown, so that charts side by side can be compared. */
+  upTo?: number;
   legend?: boolean;
 }
 
@@ -44,7 +44,7 @@ function drawMarks(plot: uPlot, marks: number[]) {
   const { ctx, bbox } = plot;
   ctx.save();
   ctx.strokeStyle = themeColor("light");
-ctx.globalAlpha = 0.4;
+  ctx.globalAlpha = 0.4;
   ctx.lineWidth = devicePixelRatio;
   ctx.setLineDash([3 * devicePixelRatio, 3 * devicePixelRatio]);
   ctx.beginPath();
@@ -99,7 +99,9 @@ function optionsOf(props: Props, latest: () => Props): Omit<uPlot.Options, "widt
         time: false,
         ...(barWidth && { range: (_, low, high) => [low - 2 * barWidth, high + 2 * barWidth] }),
       },
-      y: props.fromZero ? { range: (_, __, high) => [0, Math.max(high, latest().upTo ?? 0) * 1.08 || 1] } : {},
+      y: props.fromZero
+        ? { range: (_, __, high) => [0, Math.max(high, latest().upTo ?? 0) * 1.08 || 1] }
+        : {},
     },
     legend: { show: props.legend ?? false },
     cursor: { y: false, points: { show: false }, drag: { x: !barWidth } },

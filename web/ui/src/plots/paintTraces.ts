@@ -83,7 +83,8 @@ class Painter {
       const x = this.x(tick * step * rateHz);
       this.fill("grid", 1, x, TOP, 1, this.bottom - TOP);
       if (x > this.width - 44) break;
-this.write(step < 1 ? `${trimmed(tick * step)} s` : clock(tick * step),
+      this.write(
+        step < 1 ? `${trimmed(tick * step)} s` : clock(tick * step),
         "muted",
         x + 3,
         this.bottom + 11,

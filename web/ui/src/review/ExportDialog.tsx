@@ -9,20 +9,24 @@ const FORMATS = [
   ["brainvision", "BrainVision", "Header, markers and data, in one ZIP file."],
   ["bids", "EEG-BIDS", "For sharing, with verdicts and stimulus parameters, in one ZIP file."],
   ["csv", "CSV", "Text for spreadsheets and scripts. Large."],
-  [
-    "sqlite",
-    "Photic session",
-    "All of it, with frames and experiment, for another Photic.",
-  ],
+  ["sqlite", "Photic session", "All of it, with frames and experiment, for another Photic."],
 ] as const;
 
-function ExportDialog({ session, onClose }: { session: number; onClose: () => void }) {
-  const [[format, name], setChoice] = useState<(typeof FORMATS)[number]>(FORMATS[0]);
-  const start = () => startJob(`Session ${session} as ${name}`, `/sessions/${session}/exports`, { format });
+const HOLD_SEVERAL = FORMATS.filter(([format]) => format === "bids" || format === "sqlite");
+
+export function ExportDialog({ sessions, onClose }: { sessions: number[]; onClose: () => void }) {
+  const one = sessions.length === 1;
+  const offered = one ? FORMATS : HOLD_SEVERAL;
+  const [[format, name], setChoice] = useState<(typeof FORMATS)[number]>(offered[0] ?? FORMATS[0]);
+  const what = one ? `session ${sessions[0]}` : `${sessions.length} sessions`;
+  const start = () =>
+    one
+      ? startJob(`${name} of ${what}`, `/sessions/${sessions[0]}/exports`, { format })
+      : startJob(`${name} of ${what}`, "/exports", { sessions, format });
   return (
-    <Dialog title={`Export session ${session}`} action="Download" onSubmit={start} onClose={onClose}>
+    <Dialog title={`Export ${what}`} action="Download" onSubmit={start} onClose={onClose}>
       <div class="choices" role="radiogroup" aria-label="Format">
-        {FORMATS.map((choice) => (
+        {offered.map((choice) => (
           <label key={choice[0]}>
             <input
               type="radio"
@@ -52,7 +56,7 @@ export function ExportButton({ session, compact }: { session: number; compact?: 
       >
         {!compact && "Export…"}
       </Button>
-      {open && <ExportDialog session={session} onClose={() => setOpen(false)} />}
+      {open && <ExportDialog sessions={[session]} onClose={() => setOpen(false)} />}
     </>
   );
 }

@@ -1,4 +1,5 @@
 import { signal } from "@preact/signals";
+import { useState } from "preact/hooks";
 import { get } from "../api/client";
 import type { Session } from "../api/sessions";
 import { activeRunId } from "../api/status";
@@ -11,7 +12,7 @@ import { PageHead, Table } from "../widgets/layout";
 import { Pager } from "../widgets/Paged";
 import { Await, Badge, Empty, SimulatedMark } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
-import { ExportButton } from "./ExportDialog";
+import { ExportButton, ExportDialog } from "./ExportDialog";
 import { ImportRecording } from "./ImportRecording";
 
 const PAGE = 50;
@@ -42,10 +43,22 @@ function SearchField({
   );
 }
 
-function Row({ session }: { session: Session }) {
+function Row({ session, ticked, onTick }: { session: Session; ticked: boolean; onTick: () => void }) {
   return (
     <tr>
-      <td class="number muted">{session.session}</td>
+      {" "}
+      <td>
+        <label class="tick muted">
+          <input
+            type="checkbox"
+            aria-label={`Choose session ${session.session}`}
+            checked={ticked}
+            disabled={session.state === "running"}
+            onChange={onTick}
+          />
+          {session.session}
+        </label>
+      </td>
       <td class="main">
         <a href={link("review", session.session)}>{session.experiment || "Recording"}</a>{" "}
         {session.simulated && <SimulatedMark />}
@@ -82,14 +95,39 @@ function Nothing() {
 
 export function SessionList() {
   const query = search.value;
+  const [ticked, setTicked] = useState<number[]>([]);
+  const [exporting, setExporting] = useState(false);
+  const tick = (id: number) =>
+    setTicked(ticked.includes(id) ? ticked.filter((each) => each !== id) : [...ticked, id]);
   const found = useLoad(
     (signal) => get<{ total: number; sessions: Session[] }>("/sessions", { ...query, limit: PAGE }, signal),
     [query, activeRunId.value, arrivals.value],
     { delayMs: 150 },
   );
+  const listed =
+    found.value?.sessions.flatMap(({ session, state }) => (state === "running" ? [] : [session])) ?? [];
+  const actions = (
+    <>
+      {ticked.length > 0 && (
+        <>
+          <Button kind="quiet" onClick={() => setTicked([...new Set([...ticked, ...listed])])}>
+            Choose all listed
+          </Button>
+          <Button kind="quiet" onClick={() => setTicked([])}>
+            Choose none
+          </Button>
+          <Button kind="primary" icon="download" onClick={() => setExporting(true)}>
+            Export {counted(ticked.length, "session")}…
+          </Button>
+        </>
+      )}
+      <ImportRecording />
+    </>
+  );
   return (
     <div class="page narrow">
-      <PageHead title="Sessions" actions={<ImportRecording />}>
+      {exporting && <ExportDialog sessions={ticked} onClose={() => setExporting(false)} />}
+      <PageHead title="Sessions" actions={actions}>
         {found.value && counted(found.value.total, "session")}
       </PageHead>
       <section class="panel" aria-label="Sessions">
@@ -105,9 +143,14 @@ export function SessionList() {
               <Nothing />
             ) : (
               <>
-                <Table headings={["No.#", "Experiment", "Participant", "Started", "Length#", "State", ""]}>
+                <Table headings={["No.", "Experiment", "Participant", "Started", "Length#", "State", ""]}>
                   {sessions.map((session) => (
-                    <Row key={session.session} session={session} />
+                    <Row
+                      key={session.session}
+                      session={session}
+                      ticked={ticked.includes(session.session)}
+                      onTick={() => tick(session.session)}
+                    />
                   ))}
                 </Table>
                 <Pager

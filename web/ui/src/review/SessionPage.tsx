@@ -90,7 +90,17 @@ function Session({ detail, tab, at }: { detail: SessionDetail; tab?: string; at?
   ];
   return (
     <>
-      <PageHead title={detail.experiment || "Recording"} marks={<><StateMark state={detail.state} />{detail.simulated && <SimulatedMark />}</>} actions={<Actions detail={detail} />}>{facts.filter(Boolean).join(" · ")}
+      <PageHead
+        title={detail.experiment || "Recording"}
+        marks={
+          <>
+            <StateMark state={detail.state} />
+            {detail.simulated && <SimulatedMark />}
+          </>
+        }
+        actions={<Actions detail={detail} />}
+      >
+        {facts.filter(Boolean).join(" · ")}
       </PageHead>
       {detail.message && (
         <Callout

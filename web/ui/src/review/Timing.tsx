@@ -68,7 +68,11 @@ function Distribution({
     // An empty bin on each side shows how narrow a single one is.
     const { start, width } = histogram;
     const values = [0, ...histogram.counts, 0];
-    return { x: evenAxis(values.length, width, start - width / 2), series: [{ label: what, values }], barWidth: width };
+    return {
+      x: evenAxis(values.length, width, start - width / 2),
+      series: [{ label: what, values }],
+      barWidth: width,
+    };
   }, [histogram]);
   return (
     <Panel title={title} flush>
@@ -79,7 +83,8 @@ function Distribution({
       )}
       {stats?.mean != null && (
         <p class="bar muted">
-          {fixed(stats.mean, 3)} ± {fixed(stats.sd, 3)} ms, from {fixed(stats.min, 3)} to {fixed(stats.max, 3)}
+          {fixed(stats.mean, 3)} ± {fixed(stats.sd, 3)} ms, from {fixed(stats.min, 3)} to{" "}
+          {fixed(stats.max, 3)}
         </p>
       )}
     </Panel>

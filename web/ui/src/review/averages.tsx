@@ -32,7 +32,15 @@ function Settings({ note, children }: { note: string; children: ComponentChildre
   );
 }
 
-function ConditionSpectrum({ condition, unit, upTo }: { condition: Ssvep["conditions"][number]; unit: string; upTo: number }) {
+function ConditionSpectrum({
+  condition,
+  unit,
+  upTo,
+}: {
+  condition: Ssvep["conditions"][number];
+  unit: string;
+  upTo: number;
+}) {
   const plotted = useMemo(() => {
     const [channel] = condition.channels;
     return (
@@ -51,7 +59,8 @@ function ConditionSpectrum({ condition, unit, upTo }: { condition: Ssvep["condit
           xLabel="Hz"
           yLabel={unit}
           height={190}
-          marks={condition.frequencies_hz} upTo={upTo}
+          marks={condition.frequencies_hz}
+          upTo={upTo}
           fromZero
         />
       ) : (
@@ -72,7 +81,9 @@ export function SsvepSpectra({ detail }: { detail: SessionDetail }) {
     { delayMs: 250 },
   );
   const [page, pager] = usePage(spectra.value?.conditions ?? [], 12);
-const tallest = page.flatMap(({ channels, step_hz }) => spectrumValues(channels[0]?.amplitude ?? [], step_hz)).reduce<number>((most, value) => Math.max(most, value ?? 0), 0);
+  const tallest = page
+    .flatMap(({ channels, step_hz }) => spectrumValues(channels[0]?.amplitude ?? [], step_hz))
+    .reduce<number>((most, value) => Math.max(most, value ?? 0), 0);
   return (
     <>
       <Settings note="The mean amplitude spectrum of each condition. Dashed lines mark what flickered.">
@@ -105,7 +116,8 @@ const tallest = page.flatMap(({ channels, step_hz }) => spectrumValues(channels[
               {page.map((condition) => (
                 <ConditionSpectrum
                   key={condition.name}
-                  condition={condition} upTo={tallest}
+                  condition={condition}
+                  upTo={tallest}
                   unit={unitOf(detail.channels[channel])}
                 />
               ))}

@@ -1,3 +1,4 @@
+import { useEffect, useState } from "preact/hooks";
 import { get, picture } from "../api/client";
 import type { SessionDetail } from "../api/sessions";
 import { command, type Run, status } from "../api/status";
@@ -59,21 +60,44 @@ function Gauges({ run, story }: { run: Run; story: Story }) {
   );
 }
 
-function Controls({ run, onLeave }: { run: Run; onLeave: () => void }) {
-  if (run.active) {
-    const paused = run.state === "paused";
+function PauseButton({ state }: { state: Run["state"] }) {
+  // The engine tells of a pause only once it has begun, which is after the current trial.
+  const [asked, setAsked] = useState(false);
+  useEffect(() => setAsked(false), [state]);
+  const ask = (pause: boolean) => () => {
+    setAsked(pause);
+    return command(pause ? "/run/pause" : "/run/resume").catch((error) => {
+      setAsked(false);
+      throw error;
+    });
+  };
+  if (state === "paused")
     return (
-      <Button
-        icon={paused ? "play" : "pause"}
-        kind={paused ? "primary" : undefined}
-        disabled={run.state === "analysing"}
-        hint={paused ? undefined : "Pauses after this trial. The recording goes on."}
-        onClick={() => command(paused ? "/run/resume" : "/run/pause")}
-      >
-        {paused ? "Resume" : "Pause"}
+      <Button kind="primary" icon="play" onClick={ask(false)}>
+        Resume
       </Button>
     );
-  }
+  return (
+    <>
+      {asked && (
+        <span class="warning" role="status">
+          Pausing after this trial
+        </span>
+      )}
+      <Button
+        icon={asked ? "play" : "pause"}
+        disabled={state === "analysing"}
+        hint="The recording goes on during a pause"
+        onClick={ask(!asked)}
+      >
+        {asked ? "Carry on" : "Pause"}
+      </Button>
+    </>
+  );
+}
+
+function Controls({ run, onLeave }: { run: Run; onLeave: () => void }) {
+  if (run.active) return <PauseButton state={run.state} />;
   return (
     <>
       <Button icon="plus" onClick={onLeave}>

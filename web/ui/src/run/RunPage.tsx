@@ -1,17 +1,20 @@
-import { useRef, useState } from "preact/hooks";
-import { recording, status } from "../api/status";
+import { useState } from "preact/hooks";
+import { type Run, status } from "../api/status";
 import { Loading } from "../widgets/states";
 import { Monitor } from "./Monitor";
 import { Start } from "./Start";
 
-/** Whoever opens this page during a session watches it, and goes on seeing it after it ends. */
+/** A session is shown from its start until the operator leaves it, unless it was over before they came. */
+function Watch({ run, wanted }: { run: Run | null; wanted: string }) {
+  const [past, setPast] = useState(run?.active ? undefined : run?.id);
+  if (typeof run?.session !== "number" || run.id === past) return <Start wanted={wanted} />;
+  return <Monitor key={run.id} run={run} onLeave={() => setPast(run.id)} />;
+}
+
 export function RunPage({ wanted }: { wanted: string }) {
-  const watched = useRef<string>();
-  const [left, setLeft] = useState<string>();
-  const run = status.value?.run;
-  if (recording.value) watched.current = run?.id;
-  if (!status.value) return <Loading what="the engine's state" />;
-  if (run && run.id === watched.current && run.id !== left)
-    return <Monitor key={run.id} run={run} onLeave={() => setLeft(run.id)} />;
-  return <Start wanted={wanted} />;
+  return status.value ? (
+    <Watch run={status.value.run} wanted={wanted} />
+  ) : (
+    <Loading what="the engine's state" />
+  );
 }

@@ -8,6 +8,7 @@ import { messagesOf } from "../design/useCompiled";
 import { bytes, fixed, length, whole } from "../model/format";
 import { normalise } from "../model/normalise";
 import { resolve } from "../model/sequences";
+import { rigDraft } from "../setup/RigForm";
 import { reasonOf } from "../shell/notices";
 import { link } from "../shell/router";
 import { Button } from "../widgets/Button";
@@ -119,7 +120,11 @@ function RigPanel() {
           summary ? <RigFacts rig={summary} /> : <Callout tone="error">{error}</Callout>
         }
       </Await>
+      {rigDraft.value && (
+        <Callout tone="warning">Your changes to the rig are not saved, so they do not apply.</Callout>
+      )}
       <div class="row spread">
+        {" "}
         <span class="row">
           <a href="#/setup">Change the rig</a>·<a href="#/setup/electrodes">Check the electrodes</a>
         </span>

@@ -26,18 +26,22 @@ function TestResult({ run }: { run: Run }) {
         return (
           <>
             <dl class="readouts plain">
-              {!markers?.sent && (<Readout
-                label="Light verified"
-                value={String(verdicts?.verified ?? 0)}
-                note={`of ${trials?.length ?? 0}`}
-                tone={verdicts?.failed ? "error" : Boolean(verdicts?.verified) && "good"}
-              />)}
-              {Boolean(markers?.sent) && (<Readout
-                label="Markers seen"
-                value={String(markers?.seen ?? "–")}
-                note={`of ${markers?.sent ?? 0}`}
-                tone={allSeen && "good"}
-              />)}
+              {!markers?.sent && (
+                <Readout
+                  label="Light verified"
+                  value={String(verdicts?.verified ?? 0)}
+                  note={`of ${trials?.length ?? 0}`}
+                  tone={verdicts?.failed ? "error" : Boolean(verdicts?.verified) && "good"}
+                />
+              )}
+              {Boolean(markers?.sent) && (
+                <Readout
+                  label="Markers seen"
+                  value={String(markers?.seen ?? "–")}
+                  note={`of ${markers?.sent ?? 0}`}
+                  tone={allSeen && "good"}
+                />
+              )}
             </dl>
             <Callouts tone="warning" texts={[...[...doubts].slice(0, 3), ...(warnings ?? [])]} />
           </>

@@ -116,7 +116,10 @@ function Devices({ doctor }: { doctor: Doctor }) {
   return (
     <dl class="facts">
       {Object.entries(kinds).map(([kind, found]) => (
-        <Fragment key={kind}><dt>{kind}</dt><dd class="prose">{found.join("\n") || "None"}</dd></Fragment>
+        <Fragment key={kind}>
+          <dt>{kind}</dt>
+          <dd class="prose">{found.join("\n") || "None"}</dd>
+        </Fragment>
       ))}
     </dl>
   );
@@ -131,18 +134,24 @@ function Findings({ doctor }: { doctor: Loaded<Doctor | null> }) {
     >
       <Await loaded={doctor} what="the findings">
         {(found) =>
-          found ? (<><Devices doctor={found} /><ul class="findings">
-              {found.checks.map(({ status, message, advice }, index) => (
-                <li key={index}>
-                  <span class={CHECK_TONES[status]} role="img" aria-label={status}>
-                    <Icon name={CHECK_ICONS[status]} />
-                  </span>
-                  <div class="grow">
-                    {message}{advice && <p class="muted">{advice}</p>}
-                  </div>
-                </li>
-              ))}
-            </ul></>) : (
+          found ? (
+            <>
+              <Devices doctor={found} />
+              <ul class="findings">
+                {found.checks.map(({ status, message, advice }, index) => (
+                  <li key={index}>
+                    <span class={CHECK_TONES[status]} role="img" aria-label={status}>
+                      <Icon name={CHECK_ICONS[status]} />
+                    </span>
+                    <div class="grow">
+                      {message}
+                      {advice && <p class="muted">{advice}</p>}
+                    </div>
+                  </li>
+                ))}
+              </ul>
+            </>
+          ) : (
             <p class="muted">The hardware is not probed during a session.</p>
           )
         }

@@ -107,7 +107,7 @@ export const SECTIONS: Section[] = [
   { key: "marker", title: "Markers", drivers: ["sim", "gpio", "serial", "none"], settings: [
     { path: "marker.lines", label: "Pins", kind: "numbers", usual: "such as 17, 27, 22", hint: "BCM numbers, lowest bit first.", drivers: ["gpio"] },
     { path: "marker.port", label: "Trigger box port", kind: "text", usual: "such as /dev/ttyACM0", drivers: ["serial"], found: ports },
-    { path: "marker.box", label: "Kind of box", options: plain("generic", "triggerbox_plus", "biosemi", "mmbts_pulse", "mmbts_hold"), drivers: ["serial"] },
+    { path: "marker.box", label: "Trigger box", drivers: ["serial"], options: [["generic", "Generic: a byte sets the lines"], ["triggerbox_plus", "TriggerBox Plus"], ["biosemi", "BioSemi"], ["mmbts_pulse", "MMBT-S, pulse mode"], ["mmbts_hold", "MMBT-S, hold mode"]] },
     { path: "marker.baud", label: "Baud rate", usual: BY_DEVICE, drivers: ["serial"], rare: true },
     { path: "marker.pulse_ms", label: "Pulse", unit: "ms", usual: "to suit the amplifier" },
     { path: "marker.delay_ms", label: "Delay after the flip", unit: "ms", usual: 0.5, rare: true },

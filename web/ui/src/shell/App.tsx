@@ -1,4 +1,6 @@
+import { effect } from "@preact/signals";
 import { useEffect, useErrorBoundary } from "preact/hooks";
+import { status } from "../api/status";
 import { Designer } from "../design/Designer";
 import { Library } from "../design/Library";
 import { SessionList } from "../review/SessionList";
@@ -7,12 +9,13 @@ import { RunPage } from "../run/RunPage";
 import { SetupPage } from "../setup/SetupPage";
 import { Button } from "../widgets/Button";
 import { Callout } from "../widgets/states";
-import { reasonOf } from "./notices";
+import { notify, reasonOf } from "./notices";
 import { route } from "./router";
 import { PAGES, TopBar } from "./TopBar";
 import { Tray } from "./Tray";
 
 const TITLES = new Map<string, string>(PAGES);
+const pageOf = ([wanted = ""]: string[]) => (TITLES.has(wanted) ? wanted : "run");
 
 /** A page that breaks must not take the Stop button with it. */
 function Page({ page, parts }: { page: string; parts: string[] }) {
@@ -34,9 +37,22 @@ function Page({ page, parts }: { page: string; parts: string[] }) {
   return page === "setup" ? <SetupPage tab={parts[0]} /> : <RunPage wanted={parts.join("/")} />;
 }
 
+/** The Run page shows a failure itself. On any other, it must not pass unnoticed. */
+function announceFailures() {
+  let watched: string | undefined;
+  return effect(() => {
+    const run = status.value?.run;
+    const failed = run?.id === watched && run?.active === false && run.state === "failed";
+    if (failed && typeof run.session === "number" && pageOf(route.peek()) !== "run")
+      notify("error", `Session ${run.session} failed. ${run.message}`);
+    watched = run?.active ? run.id : undefined;
+  });
+}
+
 export function App() {
-  const [wanted = "", ...parts] = route.value;
-  const page = TITLES.has(wanted) ? wanted : "run";
+  const page = pageOf(route.value);
+  const parts = route.value.slice(1);
+  useEffect(announceFailures, []);
   useEffect(() => void (document.title = `${TITLES.get(page)} · Photic`), [page]);
   return (
     <>

@@ -63,9 +63,9 @@ async function follow(transfer: Transfer, started: Job, downloads: boolean): Pro
   if (job.state !== "done") transfer.problem.value = job.message || "It was cancelled.";
   else if (!job.file) arrivals.value++;
   else if (downloads) {
-download(job.file.url, job.file.name);
-if (job.warnings.length === 0) setTimeout(() => void transfer.dismiss(), LINGER_MS);
-}
+    download(job.file.url, job.file.name);
+    if (job.warnings.length === 0) setTimeout(() => void transfer.dismiss(), LINGER_MS);
+  }
 }
 
 export async function startJob(title: string, path: string, body: object): Promise<void> {

@@ -4,11 +4,19 @@ import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
 export function Picture({ bitmap, label }: { bitmap: ImageBitmap | undefined; label: string }) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const shape = useMemo(() => bitmap && bitmap.width / bitmap.height, [bitmap]);
-useLayoutEffect(() => {
+  useLayoutEffect(() => {
     if (!bitmap || !canvas.current) return undefined;
     Object.assign(canvas.current, { width: bitmap.width, height: bitmap.height });
     canvas.current.getContext("2d")?.drawImage(bitmap, 0, 0);
     return () => bitmap.close();
   }, [bitmap]);
-  return <canvas ref={canvas} class={`picture ${bitmap ? "" : "blank"}`} style={{ "--shape": shape }} role="img" aria-label={label} />;
+  return (
+    <canvas
+      ref={canvas}
+      class={`picture ${bitmap ? "" : "blank"}`}
+      style={{ "--shape": shape }}
+      role="img"
+      aria-label={label}
+    />
+  );
 }

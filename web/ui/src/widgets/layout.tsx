@@ -25,14 +25,25 @@ export function Panel({ title, actions, class: extra, flush, children }: PanelPr
   );
 }
 
-export function PageHead({ title, marks, children, actions, }: { title: string; marks?: ComponentChildren;
+export function PageHead({
+  title,
+  marks,
+  children,
+  actions,
+}: {
+  title: string;
+  marks?: ComponentChildren;
   children?: ComponentChildren;
   actions?: ComponentChildren;
 }) {
   return (
     <header class="page-head">
       <div class="grow">
-        <div class="row"><h1>{title}</h1>{marks}</div>{children && <p class="muted">{children}</p>}
+        <div class="row">
+          <h1>{title}</h1>
+          {marks}
+        </div>
+        {children && <p class="muted">{children}</p>}
       </div>
       <div class="row">{actions}</div>
     </header>

@@ -11,7 +11,7 @@ import { type Browser, chromium, type Locator, type Page } from "playwright-core
 export const ROOT = resolve("../..");
 const BUILD = process.env.PHOTIC_BUILD ?? join(ROOT, "build");
 /** Only for giving up: the machine may be very busy. */
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 60_000;
 
 let shared: Promise<Browser> | undefined;
 
@@ -40,8 +40,12 @@ export function closeBrowserAfterwards(): void {
   });
 }
 
-export async function waitFor<T>(what: string, condition: () => Promise<T> | T): Promise<NonNullable<T>> {
-  const deadline = Date.now() + PATIENCE_MS;
+export async function waitFor<T>(
+  what: string,
+  condition: () => Promise<T> | T,
+  patienceMs = PATIENCE_MS,
+): Promise<NonNullable<T>> {
+  const deadline = Date.now() + patienceMs;
   for (;;) {
     const result = await condition();
     if (result) return result;
@@ -74,11 +78,12 @@ export async function serve(settings: Record<string, string | number> = {}) {
     return JSON.parse(text) as T;
   };
   /** Records a session in virtual time. */
-  const simulate = async (request: object): Promise<number> => {
+  const simulate = async (request: object, patienceMs?: number): Promise<number> => {
     const { session } = await api<{ session: number }>("/run", { ...request, fast: true });
     await waitFor(
       "the session to end",
       async () => !(await api<{ run: { active: boolean } }>("/status")).run.active,
+      patienceMs,
     );
     return session;
   };
@@ -139,7 +144,9 @@ export class Operator {
   async download(action: () => Promise<unknown>): Promise<string> {
     const [file] = await Promise.all([this.page.waitForEvent("download"), action()]);
     const path = join(this.server.folder, file.suggestedFilename());
-    await file.saveAs(path);
+    // A download that stalls would otherwise be waited for without end.
+    const giveUp = setTimeout(() => void file.cancel(), PATIENCE_MS);
+    await file.saveAs(path).finally(() => clearTimeout(giveUp));
     return path;
   }
 

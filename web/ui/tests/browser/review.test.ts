@@ -81,6 +81,11 @@ describe("review", () => {
       await operator.see("P09");
       await operator.see("Imported");
 
+      for (const session of [1, 2]) await operator.field(`Choose session ${session}`).check();
+      await press("Export 2 sessions…");
+      const archive = readFileSync(await operator.download(() => press("Download")), "latin1");
+      assert.equal(new Set(archive.match(/sub-\w+\/[\w/-]+_events\.tsv/g)).size, 2);
+
       await operator.open("setup/storage");
       const backup = await operator.download(() => press("Download a backup"));
       await operator.open("review/1");
