@@ -86,7 +86,9 @@ void printSpectrum(const Json& spectrum) {
   std::ranges::sort(peaks, std::greater(), [&](std::size_t i) { return amplitudes[i]; });
   std::string line = fmt::format("peak at {:.2f} Hz", number(spectrum, "peak_hz"));
   for (std::size_t i = 1; i < std::min(kLines, peaks.size()); ++i) {
-    line += fmt::format(", {:.1f} Hz at {:.0f} %", static_cast<double>(peaks[i]) * number(spectrum, "step_hz"), 100 * amplitudes[peaks[i]] / amplitudes[peaks[0]]);
+    line +=
+        fmt::format(", {:.1f} Hz at {:.0f} %", static_cast<double>(peaks[i]) * number(spectrum, "step_hz"),
+                    100 * amplitudes[peaks[i]] / amplitudes[peaks[0]]);
   }
   printLine("Loopback", line);
 }

@@ -123,7 +123,10 @@ int calibrate(const Arguments& arguments) {
                {"lag_ms", toMilliseconds(found.lag)},
                {"rise_ms", found.rise > 0ns ? Json(toMilliseconds(found.rise)) : Json()}});
   } else {
-    fmt::print("{} at {}: lag {:.2f} ms, rise time {}.\n", printable(found.monitor), found.mode, toMilliseconds(found.lag), found.rise > 0ns ? fmt::format("{:.2f} ms", toMilliseconds(found.rise)) : "hidden by hum or backlight flicker");
+    fmt::print("{} at {}: lag {:.2f} ms, rise time {}.\n", printable(found.monitor), found.mode,
+               toMilliseconds(found.lag),
+               found.rise > 0ns ? fmt::format("{:.2f} ms", toMilliseconds(found.rise))
+                                : "hidden by hum or backlight flicker");
   }
   return 0;
 }

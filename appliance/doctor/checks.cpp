@@ -167,7 +167,8 @@ void checkSerial(const Rig& rig, Checks& checks) {
   if (wired && (amplifier.driver != Stream || amplifier.port.starts_with("/dev/"))) {
     checks.push_back(checkPort("amplifier.port", amplifier.port));
   }
-  if (rig.marker.driver == MarkerDriver::Serial) checks.push_back(checkPort("marker.port", rig.marker.box.port));
+  if (rig.marker.driver == MarkerDriver::Serial)
+    checks.push_back(checkPort("marker.port", rig.marker.box.port));
   for (const SerialPort& port : listSerialPorts()) {
     if (port.latencyMs <= 1) continue;
     checks.push_back(

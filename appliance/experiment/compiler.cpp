@@ -7,6 +7,7 @@
 #include "appliance/experiment/compilation.h"
 #include "appliance/experiment/stimulus_reader.h"
 #include "core/error.h"
+#include "drivers/display/monitors.h"
 
 namespace photic {
 namespace {
@@ -94,8 +95,15 @@ bool usesScreen(const Experiment& experiment) {
 Stage expectedStage(const Experiment& experiment, const Rig& rig) {
   Stage stage{.amplifier = expectedLayout(rig.amplifier)};
   if (rig.display.driver == DisplayDriver::Sim) stage.mode = typicalMode(rig.display.mode);
-  if (rig.display.driver == DisplayDriver::Kms && usesScreen(experiment))
+  if (rig.display.driver != DisplayDriver::Kms || !usesScreen(experiment)) return stage;
+  try {
     stage.mode = probeKmsDisplay(rig.display).mode;
+  } catch (const Error&) {
+    // An experiment can be designed away from the booth, if the profile names the mode in full.
+    if (rig.display.mode.refreshHz == 0 || !listMonitors().empty()) throw;
+    stage.mode = typicalMode(rig.display.mode);
+    stage.modeAssumed = true;
+  }
   return stage;
 }
 

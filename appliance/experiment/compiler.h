@@ -12,6 +12,7 @@ namespace photic {
 struct Stage {
   std::optional<DisplayMode> mode;  // absent if the rig has no display
   SignalLayout amplifier;           // no channels if it is unknown
+  bool modeAssumed = false;         // no monitor was there to give its timings
 };
 
 // The stage as far as it can be known without taking any device.

@@ -265,6 +265,13 @@ void setUpScreen(Compilation& work) {
   const DisplayMode& mode = *work.stage.mode;
   Plan& plan = work.plan;
   plan.mode = mode;
+  if (work.stage.modeAssumed) {
+    work.warn(
+        "",
+        fmt::format(
+            "No monitor is connected, so the usual timings of {} are assumed. A run uses the monitor's own.",
+            mode.name()));
+  }
   plan.scene = {mode.width, mode.height,      experiment.background, work.rig.display.gamma,
                 {},         experiment.images};
   if (const double scale = fitScale(experiment, mode); experiment.scaleToFit && scale != 1) {

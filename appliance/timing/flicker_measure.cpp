@@ -23,7 +23,7 @@ double spacingOf(const Trace& trace) {
 }  // namespace
 
 std::optional<FlickerPair> compareFlicker(const Probe& probe, const SensorModel& model,
-                                                   Background::Window window) {
+                                          Background::Window window) {
   const Trace& trace = probe.trace;
   if (trace.seconds.size() < kFewestValues || lengthOf(trace) * probe.flickerHz < 1.2) return std::nullopt;
   const Background background(trace.seconds, humFrequencies(trace, probe.flickerHz), window);

@@ -16,7 +16,7 @@ struct FlickerPair {
 };
 // Nothing if the probe is too short.
 std::optional<FlickerPair> compareFlicker(const Probe& probe, const SensorModel& model,
-                                                   Background::Window window);
+                                          Background::Window window);
 
 // The sine at `hz` in a trace.
 std::complex<double> phasorAt(const Trace& trace, double hz);

@@ -4,8 +4,8 @@
 
 #include "appliance/engine/frame_loop.h"
 #include "appliance/engine/output_loops.h"
-#include "drivers/sim/sim_display.h"
 #include "compiled.h"
+#include "drivers/sim/sim_display.h"
 #include "tests/support/errors.h"
 
 namespace {
