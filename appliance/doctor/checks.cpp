@@ -200,7 +200,10 @@ void checkPermissions(Checks& checks) {
 Checks withoutRepeats(const Checks& checks) {
   Checks distinct;
   for (const Check& check : checks) {
-    if (std::ranges::count(distinct, check.message, &Check::message) == 0) distinct.push_back(check);
+    const auto same = [&](const Check& other) {
+      return other.message == check.message && other.advice == check.advice;
+    };
+    if (std::ranges::none_of(distinct, same)) distinct.push_back(check);
   }
   return distinct;
 }

@@ -71,8 +71,8 @@ void addModes(Port& port) {
     constexpr std::uint32_t kIrregular = DRM_MODE_FLAG_INTERLACE | DRM_MODE_FLAG_DBLSCAN;
     if ((mode.flags & kIrregular) == 0 && mode.vscan <= 1) port.modes.push_back(mode);
   }
-  std::ranges::stable_partition(port.modes,
-                                [](const auto& mode) { return mode.type & DRM_MODE_TYPE_PREFERRED; });
+  std::stable_partition(port.modes.begin(), port.modes.end(),
+                        [](const auto& mode) { return mode.type & DRM_MODE_TYPE_PREFERRED; });
   for (const drmModeModeInfo& mode : port.modes) {
     port.monitor.modes.push_back(
         {mode.hdisplay, mode.vdisplay, mode.htotal, mode.vtotal, std::int64_t{mode.clock} * 1000});

@@ -1,0 +1,200 @@
+"""Runs inside the kernel rig: `kernel_guest.py BUILD SCENE...` plays each scene and saves what the kernel saw.
+
+It judges nothing. For each scene it leaves SCENE.json and SCENE.trace in the current folder, for
+test_kernel_rig.py.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from kernel_wiring import (
+    ENABLE, GOGGLES, LEDS, LEDS_AND_SCREEN, LEDS_ONLY, LEVELS, MARKERS, PWM, RESPONSE, SCREEN, STOP,
+)
+
+BUILD = Path(sys.argv[1])
+TRACING = Path("/sys/kernel/tracing")
+GPIO = Path(os.environ["GPIO_SIM"])
+DUTY = Path(PWM, "pwm0/duty_cycle")
+
+
+def command(*words, rig):
+    Path("/run/rig.json").write_text(json.dumps({"version": 1, **rig}))
+    return [BUILD / "photic", *words, "--rig", "/run/rig.json", "--db", "/run/photic.db", "--json"]
+
+
+def launch(words, **options):
+    return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def start(experiment, rig):
+    if isinstance(experiment, dict):
+        Path("/run/experiment.json").write_text(json.dumps({"version": 1, **experiment}))
+        experiment = "/run/experiment.json"
+    return launch(command("run", experiment, "--accept-flicker-risk", rig=rig))
+
+
+def finish(process):
+    out, errors = process.communicate()
+    return {"status": process.returncode, "out": json.loads(out) if out else None, "errors": errors}
+
+
+def level(line):
+    return int((GPIO / f"sim_gpio{line}/value").read_text())
+
+
+def pull(line, direction):
+    """Returns the times just before and after it."""
+    with open(GPIO / f"sim_gpio{line}/pull", "wb", buffering=0) as file:
+        before = time.monotonic()
+        file.write(f"pull-{direction}".encode())
+        return before, time.monotonic()
+
+
+def await_high(process, line, every):
+    while not level(line):
+        assert process.poll() is None, process.communicate()
+        time.sleep(every)
+
+
+def await_light(process):
+    await_high(process, LEVELS[0], every=0.2)
+    time.sleep(0.0537)
+
+
+def outputs():
+    lit = [line for line in (ENABLE, *LEVELS, *LEDS) if level(line)]
+    return {"lit": lit, "duty": int(DUTY.read_text().split()[0])}
+
+
+def make_pwm_chip():
+    """The kernel rig has no PWM, so plain files stand in for its folder in sysfs."""
+    DUTY.parent.mkdir(parents=True, exist_ok=True)
+    for name, text in {"export": "", "npwm": "2", "pwm0/polarity": "normal", "pwm0/period": "0",
+                       "pwm0/duty_cycle": "0", "pwm0/enable": "0"}.items():
+        Path(PWM, name).write_text(text + "\n")
+
+
+def flash_onsets():
+    return finish(start("flash-onsets", SCREEN))
+
+
+def checksums():
+    """Of the picture at each of 105 vblanks, from the first flash on. Each costs 30 million instructions."""
+    process = start("flash-onsets", SCREEN)
+    await_high(process, MARKERS[0], every=0.005)
+    with open("/sys/kernel/debug/dri/0/crtc-0/crc/data", "rb", buffering=0) as reader:
+        entries = [reader.read(4096).rstrip(b"\0").split() for _ in range(105)]
+    process.send_signal(signal.SIGINT)
+    return {"checksums": [[int(word, 16) for word in entry] for entry in entries], **finish(process)}
+
+
+def leds():
+    return finish(start(LEDS_AND_SCREEN, {**SCREEN, **GOGGLES}))
+
+
+def buttons():
+    experiment = {"sequences": [{**LEDS_AND_SCREEN["sequences"][0], "duration": 60}]}
+    wired = {"stop_line": STOP, "responses": [{"name": "yes", "line": RESPONSE}]}
+    process = start(experiment, {**SCREEN, **GOGGLES, "buttons": wired})
+    await_light(process)
+    answered = pull(RESPONSE, "down")
+    for direction in ("up", "down", "up", "down"):
+        time.sleep(0.001)
+        pull(RESPONSE, direction)
+    stopped = pull(STOP, "down")
+    result = finish(process)
+    subprocess.run(["cp", *Path("/run").glob("photic.db*"), "."], check=True)
+    return {"answered": answered, "stopped": stopped, **result}
+
+
+def cut_stop_wire():
+    """Nothing grounds the line, so its pull-up takes it high."""
+    return finish(start(LEDS_ONLY, {**GOGGLES, "buttons": {"stop_line": STOP, "stop_normally_closed": True}}))
+
+
+def signalled(number):
+    process = start(LEDS_ONLY, GOGGLES)
+    await_light(process)
+    result = {"before": outputs(), "sent": time.monotonic()}
+    process.send_signal(number)
+    time.sleep(0.2)
+    result["after"] = outputs()
+    if number == signal.SIGSTOP:
+        result["lights_off_while_held"] = finish(launch(command("lights-off", rig=GOGGLES)))
+        result["after_held"] = outputs()
+        process.kill()
+    result.update(finish(process))
+    if number == signal.SIGKILL:
+        result["lights_off"] = finish(launch(command("lights-off", rig=GOGGLES)))
+        result["at_last"] = outputs()
+    return result
+
+
+def busy_display():
+    with open("/dev/dri/card0", "rb"):
+        return {"run": finish(start("flash-onsets", SCREEN)), "doctor": finish(launch(command("doctor", rig=SCREEN)))}
+
+
+def system_calls(settings, *lights, fault=None):
+    """What the goggles' driver asks of the kernel. A plain file is the bus, and strace answers its ioctl."""
+    Path("/run/i2c").write_bytes(b"")
+    files = ["/run/i2c", f"{PWM}/export", *Path(PWM, "pwm0").iterdir()]
+    done = finish(launch([
+        "strace", "-o", "/run/calls", "-y", "-x", "-e", "trace=write,pwrite64,ioctl",
+        "-e", "inject=ioctl:retval=0", *(["-e", f"inject={fault}"] if fault else []),
+        *(word for file in files for word in ("-P", file)),
+        BUILD / "tool-goggles", json.dumps({**GOGGLES["goggles"], "i2c_bus": "/run/i2c", **settings}), *lights,
+    ]))
+    return {"calls": Path("/run/calls").read_text().splitlines()[:-1], **done}
+
+
+def modulators():
+    lights = ["1,0.5,0.25,0.5", "1,0.5,0.25,0.5", "0,0,1,0.125", "1,1,1,1"]
+    return {
+        "pwm": system_calls({"ceiling": 0.8}, *lights),
+        "pwm_export": system_calls({"pwm_channel": 1}),
+        "mcp4725": system_calls({"driver": "mcp4725", "i2c_address": "0x62", "ceiling": 1}, *lights),
+        "mcp4728": system_calls({"driver": "mcp4728", "ceiling": 1}, *lights),
+        "unplugged": system_calls({"driver": "mcp4725"}, *lights, fault="write:error=EREMOTEIO:when=3"),
+    }
+
+
+def doctor():
+    healthy = finish(launch(command("doctor", rig={**SCREEN, **GOGGLES, "buttons": {"stop_line": STOP}})))
+
+    # A Pi as it comes, with an FTDI adapter plugged in, seen by a user who is in no group.
+    stand_ins = {"/sys/module/pinctrl_bcm2835/parameters/persist_gpio_outputs": "Y",
+                 "/sys/class/tty/ttyUSB0/device/latency_timer": "16", "/dev/ttyUSB0": ""}
+    for folder in ("/sys/module", "/sys/class/tty"):
+        subprocess.run(["mount", "-t", "tmpfs", "tmpfs", folder], check=True)
+    for name, text in stand_ins.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text + "\n")
+    rig = {"display": {"driver": "kms", "mode": "640x480@144"}, "marker": {"driver": "gpio", "lines": [4, 99]},
+           "goggles": {"driver": "mcp4728"}, "amplifier": {"driver": "cyton", "port": "/dev/ttyUSB0"}}
+    words = command("doctor", rig=rig)
+    # The checkout may be in a folder that only its owner can enter.
+    subprocess.run(["cp", words[0], "/run/photic"], check=True)
+    return {"healthy": healthy, "miswired": finish(launch(words)),
+            "unprivileged": finish(launch(["/run/photic", *words[1:]], user=65534, group=65534, cwd="/"))}
+
+
+def play(name):
+    make_pwm_chip()
+    (TRACING / "trace").write_text("")
+    result = signalled(signal.Signals[name]) if name.startswith("SIG") else globals()[name]()
+    Path(f"{name}.json").write_text(json.dumps(result))
+    Path(f"{name}.trace").write_bytes((TRACING / "trace").read_bytes())
+
+
+for setting, value in {"trace_clock": "mono", "buffer_size_kb": "4096", "events/gpio/gpio_value/enable": "1",
+                       "events/drm/drm_vblank_event/enable": "1",
+                       "events/drm/drm_vblank_event_delivered/enable": "1"}.items():
+    (TRACING / setting).write_text(value)
+for scene in sys.argv[2:]:
+    play(scene)

@@ -1,0 +1,37 @@
+"""The rigs and experiments of the kernel rig's tests, for the guest that plays them and the host that judges."""
+
+MARKERS = [17, 27, 22, 23, 24, 12, 13, 19]
+LEVELS = [9, 10, 11, 16, 20, 21]
+LEDS = [18, 4]
+ENABLE, HEARTBEAT, STOP, RESPONSE = 25, 26, 5, 6
+PWM = "/run/pwmchip"
+
+SCREEN = {
+    "display": {"driver": "kms", "mode": "640x480@59.94", "settle_s": 0},
+    "marker": {"driver": "gpio", "lines": MARKERS},
+}
+GOGGLES = {
+    "goggles": {
+        "driver": "pwm", "pwm_chip": PWM, "ceiling": 0.5, "level_lines": LEVELS, "led_lines": LEDS,
+        "enable_line": ENABLE, "heartbeat_line": HEARTBEAT,
+    },
+}
+
+# Frequency and phase. Their edges fall on no grid of frames or milliseconds.
+LED_WAVES = [(13, 0), (17.3, 100)]
+# Onset, colour, and the level lines that show it.
+COLOURS = [(0, "#ff7f3f", [1, 1, 0, 1, 1, 0]), (0.3337, "#3fff00", [1, 0, 1, 1, 0, 0]),
+           (0.6674, "#0000ff", [0, 0, 0, 0, 1, 1])]
+COLOUR_SECONDS = 0.3337
+
+LEDS_AND_SCREEN = {
+    "sequences": [{"name": "lit", "code": 5, "duration": 1.2, "stimuli": [
+        {"type": "checkerboard", "size": 400, "flicker": {"frequency": 10, "mode": "reversal"}},
+        *({"type": "led", "led": number + 1, "duration": 1.1, "flicker": {"frequency": hz, "phase": phase}}
+          for number, (hz, phase) in enumerate(LED_WAVES)),
+        *({"type": "goggles", "color": colour, "onset": onset, "duration": COLOUR_SECONDS,
+           "flicker": {"frequency": 20, "waveform": "sine"}} for onset, colour, _ in COLOURS),
+    ]}],
+    "blocks": [{"sequences": ["lit"], "repeat": 3}],
+}
+LEDS_ONLY = {"sequences": [{"name": "lit", "duration": 60, "stimuli": [{"type": "goggles"}, {"type": "led"}]}]}
