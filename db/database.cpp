@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <sqlite3.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -84,6 +85,9 @@ Database::Database(const std::filesystem::path& path, IfMissing ifMissing) : pat
   connection_ =
       std::make_unique<Connection>(path, create ? Connection::Access::Create : Connection::Access::ReadWrite);
   migrate(*connection_, migrations());
+  // If the log's files had to be made anew, a full disk would keep the sessions from being exported.
+  int keep = 1;
+  sqlite3_file_control(connection_->handle(), "main", SQLITE_FCNTL_PERSIST_WAL, &keep);
   // Merely looking into an export or a backup leaves it one plain file.
   if (create) useWriteAheadLog(*connection_);
 }

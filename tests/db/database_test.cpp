@@ -26,10 +26,11 @@ std::vector<SessionId> idsOf(const std::vector<SessionInfo>& sessions) {
 
 void expectRefusedUntouched(const fs::path& file, const std::string& reason) {
   const std::string before = readFile(file, 1 << 20);
+  const std::set<std::string> files = filesIn(file.parent_path());
   EXPECT_THAT(errorOf<InputError>([&] { EngineLock{file}; }), HasSubstr(reason));
   EXPECT_THAT(errorOf<InputError>([&] { Database(file, Database::ReadOnly{}); }), HasSubstr(reason));
   EXPECT_EQ(readFile(file, 1 << 20), before);
-  EXPECT_THAT(filesIn(file.parent_path()), ElementsAre(file.filename()));
+  EXPECT_EQ(filesIn(file.parent_path()), files);
 }
 
 TEST(Opening, RefusesAFileThatIsNoDatabase) {
