@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "appliance/service/service_files.h"
 #include "core/error.h"
 #include "core/text.h"
 
@@ -42,18 +43,30 @@ std::vector<SessionId> Arguments::sessionIds(const std::string& name) const {
   return ids;
 }
 
-std::filesystem::path Arguments::database() const {
+std::filesystem::path Arguments::databaseName() const {
   if (has("--db")) return text("--db");
   const char* data = std::getenv("XDG_DATA_HOME");
   const char* home = std::getenv("HOME");
   const std::filesystem::path base =
       data != nullptr && *data != '\0' ? data
                                        : std::filesystem::path(home != nullptr ? home : ".") / ".local/share";
-  std::filesystem::create_directories(base / "photic");
   return base / "photic/photic.db";
 }
 
-Rig Arguments::rig() const { return loadRig(text("--rig"), all("--set")); }
+std::filesystem::path Arguments::database() const {
+  if (!has("--db")) std::filesystem::create_directories(databaseName().parent_path());
+  return databaseName();
+}
+
+Rig Arguments::rig() const {
+  const ServiceFiles served{databaseName()};
+  std::error_code unreadable;
+  if (!has("--rig") && std::filesystem::exists(served.database, unreadable) && served.hasRigFile()) {
+    printWarning(fmt::format("The rig that was set up in the browser is not used. For that one, add --rig {}",
+                             served.rigFile().string()));
+  }
+  return loadRig(text("--rig"), all("--set"));
+}
 
 std::vector<Command>& registeredCommands() {
   static std::vector<Command> commands;

@@ -33,6 +33,8 @@ class Arguments {
   bool json() const { return has("--json"); }
 
  private:
+  std::filesystem::path databaseName() const;
+
   std::map<std::string, std::vector<std::string>> values_;
 };
 

@@ -65,18 +65,7 @@ int listSessions(const Arguments& arguments) {
     return 0;
   }
   Json list = Json::array();
-  for (const SessionInfo& s : sessions) {
-    list.push_back(
-        {{"session", s.id},
-         {"state", nameOf(s.state)},
-         {"message", s.message},
-         {"participant", s.participant},
-         {"experiment", s.experimentName},
-         {"started_at", s.startedAt},
-         {"simulated", s.simulated},
-         {"duration_s", s.rateHz > 0 ? static_cast<double>(s.length()) / s.rateHz : 0},
-         {"samples", {{"recorded", s.samplesRecorded}, {"lost", s.samplesLost}, {"rate_hz", s.rateHz}}}});
-  }
+  for (const SessionInfo& session : sessions) list.push_back(describeSession(session));
   printJson(list);
   return 0;
 }

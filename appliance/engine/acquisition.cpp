@@ -17,12 +17,22 @@ void Acquisition::run(const std::atomic<bool>& over) {
   ended_ = true;
 }
 
+void Acquisition::closeGap() {
+  // Longer than any burst, so that samples that were only on their way do not count as lost.
+  constexpr Duration kAway = 2s;
+  const Duration silence = clock_.now() - lastArrival_.value_or(clock_.now());
+  if (silence < kAway) return;
+  const std::int64_t end = arrivedSamples_ + std::llround(toSeconds(silence) * rateHz_);
+  onGap({endSample_, end - endSample_, "the amplifier was away", true});
+}
+
 void Acquisition::onSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, Instant arrival) {
   const auto channels = std::ssize(amplifier_.layout().channels);
   const std::int64_t kept = std::min(std::ssize(counts) / channels, limit_ - firstSample);
   if (kept <= 0) return;
   recorder_.addSamples(firstSample, counts.first(static_cast<std::size_t>(kept * channels)), arrival);
-  endSample_ = firstSample + kept;
+  endSample_ = arrivedSamples_ = firstSample + kept;
+  lastArrival_ = arrival;
 }
 
 void Acquisition::onGap(const Gap& gap) {

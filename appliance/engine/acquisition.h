@@ -18,6 +18,10 @@ class Acquisition final : private SampleSink {
   // Until `over`, the length or the end of a replayed file. Throws Error if the amplifier is lost for good.
   void run(const std::atomic<bool>& over);
 
+  // After run(): if the amplifier was away at the end, stores the time since as a gap, so that the trials
+  // that were shown meanwhile have a place in the recording.
+  void closeGap();
+
   // For any thread.
   double seconds() const { return static_cast<double>(endSample_) / rateHz_; }
   bool ended() const { return ended_; }
@@ -32,6 +36,8 @@ class Acquisition final : private SampleSink {
   Clock& clock_;
   double rateHz_;
   std::int64_t limit_;
+  std::optional<Instant> lastArrival_;
+  std::int64_t arrivedSamples_ = 0;
   std::atomic<std::int64_t> endSample_ = 0;
   std::atomic<bool> ended_ = false;
 };

@@ -58,6 +58,7 @@ class Session::Run {
       });
       endLoops();
     }
+    if (acquisition_ && request_.experiment) acquisition_->closeGap();
     store();
     if (request_.experiment)
       recorder_->add(
@@ -123,7 +124,8 @@ class Session::Run {
     const std::scoped_lock lock(endingMutex_);
     if (ending_.state == SessionState::Failed) return ending_;
     if (completed_) return {};
-    return ending_.message.empty() ? Ending{SessionState::Stopped, "The operator stopped it."} : ending_;
+    return ending_.message.empty() ? Ending{SessionState::Stopped, "It was stopped before its end."}
+                                   : ending_;
   }
 
   template <typename Work>

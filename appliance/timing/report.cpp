@@ -43,24 +43,27 @@ void addTrials(SessionReader& reader, Json& report) {
 
 }  // namespace
 
+Json describeSession(const SessionInfo& info) {
+  return {{"session", info.id},
+          {"state", nameOf(info.state)},
+          {"message", info.message},
+          {"participant", info.participant},
+          {"experiment", info.experimentName},
+          {"started_at", info.startedAt},
+          {"simulated", info.simulated},
+          {"duration_s", info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0},
+          {"samples",
+           {{"recorded", info.samplesRecorded}, {"lost", info.samplesLost}, {"rate_hz", info.rateHz}}}};
+}
+
 Json sessionReport(Database& database, SessionId id) {
   SessionReader reader(database, id);
-  const SessionInfo info = reader.info();
-  Json report{
-      {"session", id},
-      {"state", nameOf(info.state)},
-      {"message", info.message},
-      {"participant", info.participant},
-      {"experiment", info.experimentName},
-      {"started_at", info.startedAt},
-      {"simulated", info.simulated},
-      {"duration_s", info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0},
-      {"samples", {{"recorded", info.samplesRecorded}, {"lost", info.samplesLost}, {"rate_hz", info.rateHz}}},
-      {"frames", {{"shown", 0}, {"missed", 0}}},
-      {"verdicts", Json::object()},
-      {"targets", Json::array()},
-      {"warnings", Json::array()},
-      {"methods", ""}};
+  Json report = describeSession(reader.info());
+  report.update(Json{{"frames", {{"shown", 0}, {"missed", 0}}},
+                     {"verdicts", Json::object()},
+                     {"targets", Json::array()},
+                     {"warnings", Json::array()},
+                     {"methods", ""}});
   if (const std::optional<AnalysisRecord> analysis = reader.analysis()) {
     if (!analysis->summaryJson.empty())
       report.update(parseJson(analysis->summaryJson, "The session's analysis"));

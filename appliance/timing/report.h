@@ -9,6 +9,9 @@ namespace photic {
 // the result, unless its final analysis is already stored.
 void ensureAnalysed(Database& database, SessionId id);
 
+// A session as lists give it, which is also how its report begins.
+Json describeSession(const SessionInfo& info);
+
 // What `photic report --json` prints; for a running session, as far as it has been judged.
 Json sessionReport(Database& database, SessionId id);
 

@@ -115,6 +115,13 @@ def test_a_fault_fails_exactly_the_trials_that_it_touched(photic, experiment, fa
         assert np.abs(bad - report["trials"][place]["onset_s"]).min() < 0.005
 
 
+def test_trials_shown_after_the_amplifier_has_gone_keep_their_place(photic):
+    report = photic.simulate(flashes(20), {"sim.unplugged": [[5.3, 99]]})
+    assert failures(report) == dict.fromkeys(range(9, 20), ["lost_samples"])
+    assert report["samples"]["lost"] > 5 * 250
+    assert len(annotated(photic.raw(report["session"]), "flash")) == 20
+
+
 def test_phase_is_intact_after_missed_frames(photic):
     report = photic.simulate(flickers(1), {"sim.drop_frames": [60, 70, 80], "amplifier.rate": 1000})
     edges = rising_edges(channel(photic.raw(report["session"]), "Loopback"))

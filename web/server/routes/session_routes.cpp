@@ -11,19 +11,6 @@
 namespace photic::web {
 namespace {
 
-Json describe(const SessionInfo& info) {
-  return {{"session", info.id},
-          {"state", nameOf(info.state)},
-          {"message", info.message},
-          {"participant", info.participant},
-          {"experiment", info.experimentName},
-          {"started_at", info.startedAt},
-          {"simulated", info.simulated},
-          {"duration_s", info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0},
-          {"samples",
-           {{"recorded", info.samplesRecorded}, {"lost", info.samplesLost}, {"rate_hz", info.rateHz}}}};
-}
-
 Response search(Services& services, const Request& request) {
   std::vector<SessionInfo> found = services.database.borrow()->sessions(
       {request.text("participant"), request.text("experiment"), request.text("from"), request.text("to")});
@@ -32,7 +19,7 @@ Response search(Services& services, const Request& request) {
   const auto limit = static_cast<std::size_t>(request.integer("limit", 0, 1000).value_or(100));
   Json sessions = Json::array();
   for (std::size_t i = offset; i < std::min(found.size(), offset + limit); ++i)
-    sessions.push_back(describe(found[i]));
+    sessions.push_back(describeSession(found[i]));
   return jsonResponse({{"total", found.size()}, {"sessions", sessions}});
 }
 
@@ -40,7 +27,7 @@ Response getSession(Services& services, const Request& request) {
   const OpenSession session(services, request);
   const SessionSetup setup = session.database->setup(session.info.id);
   const Json rig = Json::parse(setup.rigJson, nullptr, false);
-  Json out = describe(session.info);
+  Json out = describeSession(session.info);
   out.update({{"length", session.info.length()},
               {"channels", describeChannels(setup.layout)},
               {"amplifier", setup.amplifier},
