@@ -5,6 +5,8 @@
 #include <map>
 #include <numeric>
 
+#include "appliance/review/display_filter.h"
+
 namespace photic {
 namespace {
 
@@ -103,6 +105,24 @@ MeanSpectra meanSpectra(const Condition& condition, const ReadSignals& read, dou
     if (done == pieces) includeInMean(all.spectra.amplitudes, ofEpoch, ++all.trials);
   }
   return all;
+}
+
+ReadSignals lowPassed(ReadSignals read, double hz, double rateHz) {
+  if (hz <= 0) return read;
+  // Two periods beyond each end let the filter settle.
+  const std::int64_t margin = std::llround(2 * rateHz / std::max(hz, 1.0));
+  return [read = std::move(read), hz, rateHz, margin](std::int64_t first, std::size_t count) {
+    Signals signals = read(first - margin, count + 2 * static_cast<std::size_t>(margin));
+    for (std::vector<double>& signal : signals) {
+      for (int pass = 0; pass < 2; ++pass) {
+        DisplayFilter({.lowPassHz = hz}, rateHz).apply(signal);
+        std::ranges::reverse(signal);
+      }
+      signal.erase(signal.begin(), signal.begin() + margin);
+      signal.resize(count);
+    }
+    return signals;
+  };
 }
 
 ErpWindow::ErpWindow(double start, double end, double rateHz)

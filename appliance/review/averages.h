@@ -36,6 +36,9 @@ struct MeanSpectra {
 MeanSpectra meanSpectra(const Condition& condition, const ReadSignals& read, double rateHz,
                         double skipSeconds, double maxHz);
 
+// A second-order Butterworth low-pass, run forwards and then backwards so that no peak moves. 0 Hz is off.
+ReadSignals lowPassed(ReadSignals read, double hz, double rateHz);
+
 // Points around an onset, each the mean of `samplesPerPoint` samples.
 struct ErpWindow {
   // From `start` to `end` in seconds, both included.

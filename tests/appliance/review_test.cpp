@@ -90,6 +90,21 @@ TEST(Conditions, LeaveOutRestsAndFailuresAndStretchBareAnnotations) {
   EXPECT_EQ(conditions[1].epochs.at(0).durationSamples, 20);
 }
 
+TEST(Erp, ALowPassTakesOutMainsAndLeavesThePeakWhereItWas) {
+  const ReadSignals humming = [](std::int64_t first, std::size_t count) {
+    Signals signals(1);
+    for (std::size_t i = 0; i < count; ++i) {
+      const double t = static_cast<double>(first + static_cast<std::int64_t>(i)) / 1000;
+      signals[0].push_back(10 * std::exp(-std::pow((t - 0.3) / 0.06, 2)) + 20 * std::sin(100 * M_PI * t));
+    }
+    return signals;
+  };
+  const std::vector<double> filtered = lowPassed(humming, 20, 1000)(0, 600).at(0);
+  ASSERT_EQ(filtered.size(), 600U);
+  for (std::size_t i = 0; i < filtered.size(); ++i)
+    EXPECT_NEAR(filtered[i], 10 * std::exp(-std::pow((static_cast<double>(i) - 300) / 60, 2)), 0.55);
+}
+
 TEST(Erp, KeepsItsTimeAxisWhenSamplesAreAveraged) {
   // A signal that is its own time in seconds from the onset.
   const ReadSignals ramp = [](std::int64_t first, std::size_t count) {

@@ -226,9 +226,12 @@ Response erp(Services& services, const Request& request) {
 
   const std::vector<Condition> conditions = conditionsIn(session);
   requireAtMost(kMostNumbers, 2 * conditions.size() * channels.size(), static_cast<double>(window.points));
+  const ReadSignals read =
+      lowPassed(signalsOf(session.reader, channels),
+                request.number("lowpass", 0, kMaxSampleRateHz).value_or(0), layout.rateHz);
   Json list = Json::array();
   for (const Condition& condition : conditions) {
-    const Erp average = averageErp(condition, signalsOf(session.reader, channels), window, limits);
+    const Erp average = averageErp(condition, read, window, limits);
     list.push_back(describe(condition, average.trials));
     list.back()["channels"] =
         perChannel(layout, channels, {{"mean", &average.mean}, {"sem", &average.standardError}});
