@@ -17,9 +17,7 @@ export default typescript.config(
       "@typescript-eslint/no-floating-promises": [
         "error",
         {
-          allowForKnownSafeCalls: [
-            { from: "package", package: "node:test", name: ["test", "describe", "suite"] },
-          ],
+          allowForKnownSafeCalls: ["test", "describe", "suite"],
         },
       ],
       "no-restricted-syntax": [

@@ -1,3 +1,4 @@
+import { angleNear } from "../model/edit";
 import type { Experiment } from "../model/experiment";
 import { normalise } from "../model/normalise";
 import { get, post } from "./client";
@@ -88,8 +89,13 @@ export const getSaved = (id: number) => get<Saved & { experiment: unknown }>(`/e
 export const getTemplate = async (name: string) =>
   normalise(await get(`/templates/${encodeURIComponent(name)}`), name);
 export const saveNew = (experiment: Experiment) => post<Saved>("/experiments", { experiment });
-export const check = (experiment: unknown, signal: AbortSignal) =>
-  post<Check>("/check", { experiment }, signal);
+
+export async function check(experiment: Experiment, signal: AbortSignal): Promise<Check> {
+  const result = await post<Check>("/check", { experiment }, signal);
+  for (const target of result.plan?.targets ?? [])
+    target.phase_deg = angleNear(target.phase_deg, target.requested_phase_deg);
+  return result;
+}
 
 /** The plan repeats its flicker risks among its warnings; the pages show them apart. */
 export function otherWarnings(plan: Plan): string[] {

@@ -13,7 +13,7 @@ export interface RigSummary {
     height: number;
     width_mm: number;
     distance_mm: number;
-  };
+  } | null;
   marker: { driver: string; lines: number[] };
   goggles: { driver: string; four_levels: boolean; leds: number };
   amplifier: { driver: string; port: string; rate_hz: number; channels: Channel[]; impedance: boolean };

@@ -177,7 +177,7 @@ function ExperimentProperties({ editor, rig }: { editor: Editor; rig?: RigSummar
         />
         <CheckField
           label="Scale to fit another monitor"
-          hint={rig?.display.mode && `The rig's is ${rig.display.mode}.`}
+          hint={rig?.display && `The rig's is ${rig.display.mode}.`}
           value={screen.scale}
           onChange={(scale) => setScreen({ scale })}
         />

@@ -21,10 +21,14 @@ export function messagesOf(result: Check, experiment: Experiment): Message[] {
   const nameOf = (place: Place) => {
     const sequence = resolve(experiment, place.sequence);
     const stimulus = place.stimulus === undefined ? undefined : sequence.stimuli[place.stimulus];
-    return stimulus ? `“${titleOf(stimulus)}” in “${sequence.name}”` : `“${sequence.name}”`;
+    return stimulus
+      ? `“${titleOf(stimulus)}” in “${experiment.sequences[sequence.owner]?.name}”`
+      : `“${sequence.name}”`;
   };
   if (!result.plan) return [readMessage("error", result.error ?? "", nameOf)];
-  return otherWarnings(result.plan).map((warning) => readMessage("warning", warning, nameOf));
+  // A warning about a stimulus comes once for each clone that shows it.
+  const warnings = otherWarnings(result.plan).map((warning) => readMessage("warning", warning, nameOf));
+  return [...new Map(warnings.reverse().map((warning) => [warning.text, warning])).values()].reverse();
 }
 
 export function useCompiled(editor: Editor): Compiled {
@@ -46,7 +50,7 @@ export function useCompiled(editor: Editor): Compiled {
     const { plan, messages } =
       value && !problem ? value : { plan: undefined, messages: problem ? [unchecked] : [] };
     const { owner } = editor.sequence;
-    const here = (place: Place) => place.sequence === index || place.sequence === owner;
+    const here = (place: Place) => resolve(experiment, place.sequence).owner === owner;
     const targets = new Map(
       plan?.targets.filter((target) => target.sequence === index).map((target) => [target.stimulus, target]),
     );

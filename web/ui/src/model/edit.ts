@@ -41,6 +41,11 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }
 
+/** The same angle within half a turn of `wanted`, so that 270 degrees does not come back as -90. */
+export function angleNear(degrees: number, wanted: number): number {
+  return degrees + 360 * Math.round((wanted - degrees) / 360);
+}
+
 export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }

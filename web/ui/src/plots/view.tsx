@@ -6,10 +6,11 @@ import { usePreference } from "../widgets/usePreference";
 import { unitOf } from "./ChannelPicker";
 import { fittingScale, type Level } from "./strip";
 
-const hertz = (...values: number[]): Options<number> => [
-  [0, "Off"],
-  ...values.map((hz) => [hz, `${hz} Hz`] as const),
-];
+/** "Off", and those of the frequencies that the sample rate can hold. */
+export function hertzOptions(rateHz: number, ...values: number[]): Options<number> {
+  return [[0, "Off"], ...values.filter((hz) => hz < rateHz / 2).map((hz) => [hz, `${hz} Hz`] as const)];
+}
+
 const SCALES = [10, 20, 50, 100, 200, 500, 1000, 5000];
 const CHANNELS_AT_ONCE = 32;
 
@@ -34,7 +35,6 @@ export function useTraceView(all: Channel[], rateHz: number) {
   );
   const channels = places.flatMap((at) => all[at] ?? []);
   const usable = (hz: number) => (hz < rateHz / 2 ? hz : 0);
-  const offered = (...values: number[]) => hertz(...values.filter(usable));
   const query = {
     highpass,
     lowpass: usable(lowpass),
@@ -63,16 +63,21 @@ export function useTraceView(all: Channel[], rateHz: number) {
       <SelectField
         label="High-pass"
         value={highpass}
-        options={offered(0.1, 0.5, 1, 3, 5)}
+        options={hertzOptions(rateHz, 0.1, 0.5, 1, 3, 5)}
         onChange={setHighpass}
       />
       <SelectField
         label="Low-pass"
         value={query.lowpass}
-        options={offered(15, 30, 40, 70, 100)}
+        options={hertzOptions(rateHz, 15, 30, 40, 70, 100)}
         onChange={setLowpass}
       />
-      <SelectField label="Notch" value={query.notch} options={offered(50, 60)} onChange={setNotch} />
+      <SelectField
+        label="Notch"
+        value={query.notch}
+        options={hertzOptions(rateHz, 50, 60)}
+        onChange={setNotch}
+      />
     </>
   );
   return {

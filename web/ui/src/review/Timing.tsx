@@ -1,5 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
 import type { Report, ReportTrial, Stats } from "../api/sessions";
+import { angleNear } from "../model/edit";
 import { fixed, sentence, whole } from "../model/format";
 import { Chart, evenAxis } from "../plots/Chart";
 import { themeColor } from "../plots/theme";
@@ -12,6 +13,8 @@ import { Callouts } from "../widgets/states";
 const plusMinus = (stats: Stats | null | undefined) =>
   stats?.sd == null ? undefined : `± ${fixed(stats.sd, 2)}`;
 
+const outOf = (total: number | null | undefined) => (total ? `of ${whole(total)}` : undefined);
+
 function Figures({ report: { verdicts, frames, samples, markers, light, clock } }: { report: Report }) {
   const { verified = 0, unverified = 0, failed = 0 } = verdicts ?? {};
   const ppm = clock?.ppm == null ? undefined : `${clock.ppm >= 0 ? "+" : ""}${fixed(clock.ppm, 0, "ppm")}`;
@@ -23,17 +26,17 @@ function Figures({ report: { verdicts, frames, samples, markers, light, clock } 
         <Readout label="Failed" value={whole(failed)} tone={failed > 0 && "error"} />
         <Readout
           label="Missed frames"
-          value={whole(frames?.missed)}
-          note={`of ${whole(frames?.shown)}`}
+          value={whole(frames?.shown ? frames.missed : null)}
+          note={outOf(frames?.shown)}
           tone={Boolean(frames?.missed) && "warning"}
         />
         <Readout
           label="Lost samples"
           value={whole(samples?.lost)}
-          note={`of ${whole((samples?.recorded ?? 0) + (samples?.lost ?? 0))}`}
+          note={outOf((samples?.recorded ?? 0) + (samples?.lost ?? 0))}
           tone={Boolean(samples?.lost) && "warning"}
         />
-        <Readout label="Markers seen" value={whole(markers?.seen)} note={`of ${whole(markers?.sent)}`} />
+        <Readout label="Markers seen" value={whole(markers?.seen)} note={outOf(markers?.sent)} />
         <Readout
           label="Display lag"
           value={fixed(light?.display_lag_ms?.mean, 2, "ms")}
@@ -118,6 +121,9 @@ const Figure = ({ value, decimals }: { value: number | null | undefined; decimal
   <td class="number">{fixed(value, decimals)}</td>
 );
 
+const near = (degrees?: number | null, wanted?: number | null) =>
+  degrees == null ? null : angleNear(degrees, wanted ?? 0);
+
 function Targets({ targets }: { targets: NonNullable<Report["targets"]> }) {
   const [page, pager] = usePage(targets, 20);
   return (
@@ -142,8 +148,8 @@ function Targets({ targets }: { targets: NonNullable<Report["targets"]> }) {
             <Figure value={target.achieved_hz} decimals={3} />
             <Figure value={target.measured_hz} decimals={3} />
             <Figure value={target.requested_phase_deg} decimals={1} />
-            <Figure value={target.phase_deg} decimals={1} />
-            <Figure value={target.measured_phase_deg} decimals={1} />
+            <Figure value={near(target.phase_deg, target.requested_phase_deg)} decimals={1} />
+            <Figure value={near(target.measured_phase_deg, target.requested_phase_deg)} decimals={1} />
             <Figure value={target.distortion_percent} decimals={1} />
             <Figure value={target.trials} decimals={0} />
           </tr>

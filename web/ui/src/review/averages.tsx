@@ -6,7 +6,8 @@ import { counted } from "../model/format";
 import { ChannelPicker, likeliestChannel, unitOf } from "../plots/ChannelPicker";
 import { Chart, evenAxis } from "../plots/Chart";
 import { spectrumValues } from "../plots/LiveSpectrum";
-import { NumberField } from "../widgets/fields";
+import { NumberField, SelectField } from "../widgets/fields";
+import { hertzOptions } from "../plots/view";
 import { Panel } from "../widgets/layout";
 import { Pager, usePage } from "../widgets/Paged";
 import { Await, Empty } from "../widgets/states";
@@ -166,8 +167,15 @@ export function ErpAverages({ detail }: { detail: SessionDetail }) {
   const [channel, setChannel] = useState(() => likeliestChannel(detail.channels, ["pz", "cz", "poz", "oz"]));
   const [startMs, setStartMs] = useState(-200);
   const [endMs, setEndMs] = useState(800);
+  const [lowpass, setLowpass] = useState(detail.samples.rate_hz > 40 ? 20 : 0);
   const [reject, setReject] = useState<number>();
-  const query = { channels: channel, start_s: startMs / 1000, end_s: endMs / 1000, reject_uv: reject };
+  const query = {
+    channels: channel,
+    start_s: startMs / 1000,
+    end_s: endMs / 1000,
+    reject_uv: reject,
+    lowpass,
+  };
   const erp = useLoad(
     (signal) => get<Erp>(`/sessions/${detail.session}/erp`, query, signal),
     Object.values(query),
@@ -187,6 +195,12 @@ export function ErpAverages({ detail }: { detail: SessionDetail }) {
           onChange={setStartMs}
         />
         <NumberField label="To" unit="ms" min={10} max={10_000} step={50} value={endMs} onChange={setEndMs} />
+        <SelectField
+          label="Low-pass"
+          value={lowpass}
+          options={hertzOptions(detail.samples.rate_hz, 10, 20, 30, 40, 100)}
+          onChange={setLowpass}
+        />
         <NumberField
           label="Reject above"
           unit="µV"

@@ -36,6 +36,10 @@ export function Verdicts({ story }: { story: Story }) {
   );
 }
 
+const MEANINGS: Record<string, string> = {
+  late_update: "The LEDs were updated late.",
+  marker_conflict: "A marker was due while the lines were still busy.",
+};
 const TROUBLE = ["warning", "marker_conflict", "late_update"];
 
 /** Notes, warnings, responses and gaps, in the order of time. */
@@ -44,7 +48,7 @@ export function happenings(story: Story) {
     ...story.events.map(({ sample, kind, text }) => ({
       sample,
       kind: sentence(kind),
-      text,
+      text: text || MEANINGS[kind],
       trouble: TROUBLE.includes(kind),
     })),
     ...story.gaps.map(({ sample, count, cause }) => ({

@@ -115,6 +115,8 @@ export function Monitor({ run, onLeave }: { run: Run; onLeave: () => void }) {
   const { session, active } = run;
   const detail = useLoad(() => get<SessionDetail>(`/sessions/${session}`), [session]);
   const story = useFeed(session, active);
+  // The list of them may be out of sight, below many channels.
+  const warning = story.events.findLast(({ kind }) => kind === "warning");
   return (
     <div class="page">
       <header class="page-head">
@@ -136,6 +138,7 @@ export function Monitor({ run, onLeave }: { run: Run; onLeave: () => void }) {
           only if it fills.
         </Callout>
       )}
+      {active && warning && <Callout tone="warning">{warning.text}</Callout>}
       <Gauges run={run} story={story} />
       <Await loaded={detail} what="the session">
         {(loaded) => (

@@ -10,7 +10,7 @@ export function RigFacts({ rig }: { rig: RigSummary }) {
   return (
     <dl class="facts">
       <dt>Display</dt>
-      <dd>{[named(display.driver), display.driver !== "none" && display.mode].filter(Boolean).join(", ")}</dd>
+      <dd>{display ? [named(display.driver), display.mode].filter(Boolean).join(", ") : "None"}</dd>
       <dt>Amplifier</dt>
       <dd>
         {named(amplifier.driver)}

@@ -76,7 +76,7 @@ function Tests({ rig, run, start }: { rig: RigSummary; run?: Run; start: Start }
         stored.
       </p>
       <div class="row">
-        {tester("Display", display.driver, { output: "display" })}
+        {tester("Display", display?.driver ?? "none", { output: "display" })}
         {tester("Markers", marker.driver, { output: "marker" })}
         {tester("Goggles", goggles.driver === "gpio" ? "none" : goggles.driver, { output: "goggles" })}
         {range(goggles.leds).map((index) =>
@@ -124,7 +124,7 @@ function Calibration({ rig, run, start }: { rig: RigSummary; run?: Run; start: S
       <div class="row">
         <Button
           kind="primary"
-          disabled={rig.display.driver === "none" || recording.value}
+          disabled={!rig.display || recording.value}
           onClick={() => start("/setup/calibration", {})}
         >
           Calibrate

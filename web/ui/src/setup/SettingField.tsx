@@ -6,7 +6,9 @@ import type { Setting } from "./schema";
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(", ");
   if (typeof value === "object" && value !== null) return Object.values(value).join(" ");
-  return typeof value === "string" || typeof value === "number" ? String(value) : "";
+  return typeof value === "string" || typeof value === "number" || typeof value === "boolean"
+    ? String(value)
+    : "";
 }
 
 /** Each gives the value for the profile, or an Error that says what to enter. */
@@ -54,7 +56,7 @@ export function SettingField({ setting, value, forced, doctor, onChange }: Props
         hint={hint}
         value={textOf(value).toLowerCase() || (options[0]?.[0] ?? "")}
         options={options}
-        onChange={onChange}
+        onChange={(option) => onChange(option || undefined)}
       />
     );
   if (kind === "flag") {

@@ -79,7 +79,7 @@ export const SECTIONS: Section[] = [
     { path: "amplifier.port", label: "File on this box", kind: "text", usual: "the path of an EDF or BDF file", drivers: ["replay"] },
     { path: "amplifier.rate", label: "Sample rate", unit: "/s", usual: BY_DEVICE, drivers: ["sim", ...UNSCALED] },
     { path: "amplifier.channels", label: "Channels", usual: BY_DEVICE, drivers: ["sim", ...UNSCALED] },
-    { path: "amplifier.daisy", label: "With the Daisy board, for 16 channels", kind: "flag", drivers: ["cyton"] },
+    { path: "amplifier.daisy", label: "Daisy board", options: [["", "Use it if it is there"], ["true", "Needed: 16 channels"], ["false", "Not used: 8 channels"]], drivers: ["cyton"] },
     { path: "amplifier.loopback", label: "Loopback channel", kind: "text", usual: "the driver's usual one", hint: "Where the light sensor comes in: a number, a name, a Cyton's pin A5 to A7, or none." },
     { path: "amplifier.channel_names", label: "Channel names", kind: "names", usual: "such as O1, Oz, O2", hint: "In order, with commas between." },
     { path: "amplifier.gain", label: "Gain", kind: "numbers", usual: 24, hint: "One for all channels, or one for each.", drivers: ["cyton"] },

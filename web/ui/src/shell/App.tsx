@@ -19,7 +19,7 @@ const pageOf = ([wanted = ""]: string[]) => (TITLES.has(wanted) ? wanted : "run"
 
 /** A page that breaks must not take the Stop button with it. */
 function Page({ page, parts }: { page: string; parts: string[] }) {
-  const [error, retry] = useErrorBoundary() as [unknown, () => void];
+  const [error, retry] = useErrorBoundary((error) => reportError(error)) as [unknown, () => void];
   useEffect(retry, [parts.join()]);
   if (error) {
     return (

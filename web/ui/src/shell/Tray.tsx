@@ -5,7 +5,7 @@ import { dismiss, notices } from "./notices";
 import { link } from "./router";
 import { type Job, type Transfer, transfers } from "./transfers";
 
-function Result({ job: { file, sessions } }: { job: Job }) {
+function Result({ job: { file, sessions, warnings }, onDone }: { job: Job; onDone: () => void }) {
   if (file) {
     return (
       <p>
@@ -18,10 +18,11 @@ function Result({ job: { file, sessions } }: { job: Job }) {
   }
   const [only] = sessions;
   if (only === undefined) return <p>It held no session that is not here already.</p>;
-  return sessions.length === 1 ? (
-    <a href={link("review", only)}>Open session {only}</a>
-  ) : (
-    <a href={link("review")}>{counted(sessions.length, "session")} added</a>
+  const one = sessions.length === 1;
+  return (
+    <a href={one ? link("review", only) : link("review")} onClick={() => warnings.length === 0 && onDone()}>
+      {one ? `Open session ${only}` : `${counted(sessions.length, "session")} added`}
+    </a>
   );
 }
 
@@ -43,7 +44,7 @@ function TransferCard({ transfer }: { transfer: Transfer }) {
       </div>
       {running && <Progress label={title} share={share} />}
       {transfer.problem.value && <Callout tone="error">{transfer.problem.value}</Callout>}
-      {job?.state === "done" && <Result job={job} />}
+      {job?.state === "done" && <Result job={job} onDone={() => void transfer.dismiss()} />}
       <Callouts tone="warning" texts={job?.warnings} />
     </section>
   );

@@ -49,7 +49,7 @@ export function SimulatedMark() {
   return (
     <span
       class="badge simulated"
-      title="Made by the simulator. Nothing here was measured from a person or a device."
+      title="Simulated or replayed, wholly or in part. This is no measurement of a participant."
     >
       Simulated
     </span>

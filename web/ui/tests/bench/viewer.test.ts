@@ -55,6 +55,9 @@ describe("the viewer", () => {
       "All of it": () =>
         Promise.all([page.waitForResponse(/traces/), operator.press("Show all")]).then(drawn),
       "The timing report": () => operator.follow("Timing report").then(() => operator.see("Frame intervals")),
+      "The SSVEP spectra": () =>
+        operator.follow("SSVEP spectra").then(() => operator.region("trial").waitFor()),
+      "The ERP averages": () => operator.follow("ERP averages").then(() => operator.see(/^trial \(/)),
     };
     const times = new Map<string, number[]>();
     for (let round = 0; round < 2 * ROUNDS; round++) {

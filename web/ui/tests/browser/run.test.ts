@@ -125,7 +125,7 @@ describe("running", () => {
       await keyboard.press("Control+z");
       await operator.see("9.000 Hz");
       await use("Run…");
-      await operator.see("13.000 Hz");
+      await operator.see("13.000 Hz", operator.region("What will be shown"));
       await tabTo(operator, "Participant code");
       await keyboard.type("P02\n");
       await operator.see("target A", operator.region("Trials"));
@@ -161,7 +161,7 @@ describe("running", () => {
   );
 
   // Real goggles, on a bus that does not exist, so that nothing can light up.
-  const goggles = { ...SMALL_RIG, "goggles.driver": "mcp4728", "goggles.i2c_bus": "no-such-bus" };
+  const goggles = { "display.driver": "none", "goggles.driver": "mcp4728", "goggles.i2c_bus": "no-such-bus" };
   scenario("real flicker is not started without the acknowledgement", { rig: goggles }, async (operator) => {
     const experiment = flickering(["risky"], 1);
     experiment.sequences[0]!.stimuli = [{ type: "goggles", name: "square", flicker: { frequency: 18 } }];
