@@ -43,22 +43,21 @@ std::vector<double> errorFilter(std::vector<double> signal) {
   return filter;
 }
 
-}  // namespace
-
-CrosstalkTest::CrosstalkTest(std::span<const double> loopback) : steps_(stepsOf(loopback)) {
-  if (steps_.size() < 8 * kOrder) return;
-  predictor_ = errorFilter(steps_);
-  innovation_ = unforeseen(steps_);
-}
-
-std::vector<double> CrosstalkTest::unforeseen(std::span<const double> steps) const {
+// Each signal gets its own filter. The EEG's takes out mains hum, which keeps step with a 60 Hz display.
+std::vector<double> unforeseen(const std::vector<double>& steps) {
+  if (steps.size() < 8 * kOrder) return {};
+  const std::vector<double> filter = errorFilter(steps);
   std::vector<double> rest(steps.size());
   for (std::size_t i = kOrder + 2; i < steps.size(); ++i) {
-    for (std::size_t back = 0; back < predictor_.size(); ++back)
-      rest[i] += predictor_[back] * steps[i - back];
+    for (std::size_t back = 0; back < filter.size(); ++back) rest[i] += filter[back] * steps[i - back];
   }
   return rest;
 }
+
+}  // namespace
+
+CrosstalkTest::CrosstalkTest(std::span<const double> loopback)
+    : steps_(stepsOf(loopback)), innovation_(unforeseen(steps_)) {}
 
 std::optional<double> CrosstalkTest::leakIn(std::span<const double> eeg) const {
   const double power = dot(innovation_, innovation_);

@@ -7,8 +7,8 @@
 namespace photic {
 
 // Tells a leak from a brain's response to the same light. A brain takes tens of milliseconds to follow what
-// it could not foresee, and a wire takes none. So both signals are cut down to the part of the loopback that
-// its own past does not predict, and compared within one sample.
+// it could not foresee, and a wire takes none. So each signal is cut down to the part that its own past does
+// not predict, and the two are compared within one sample.
 class CrosstalkTest {
  public:
   // NaN marks missing samples.
@@ -18,10 +18,7 @@ class CrosstalkTest {
   std::optional<double> leakIn(std::span<const double> eeg) const;
 
  private:
-  std::vector<double> unforeseen(std::span<const double> steps) const;
-
   std::vector<double> steps_;
-  std::vector<double> predictor_;
   std::vector<double> innovation_;
 };
 

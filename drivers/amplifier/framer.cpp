@@ -123,8 +123,8 @@ Framer::Verdict Framer::judgeJump(bool silent) const {
 // Whether those of a frame's first `checkedBytes` that have arrived are as the format demands.
 bool Framer::fits(std::size_t start, std::size_t size, std::size_t checkedBytes) const {
   return std::ranges::all_of(format_.fixed, [&](const FrameFormat::FixedBits& bits) {
-    const auto offset =
-        static_cast<std::size_t>(bits.offset + (bits.offset < 0 ? static_cast<int>(size) : 0));
+    const auto distance = static_cast<std::size_t>(std::abs(bits.offset));
+    const std::size_t offset = bits.offset < 0 ? size - distance : distance;
     if (offset >= checkedBytes || start + offset >= available()) return true;
     return (buffer_[position_ + start + offset] & bits.mask) == bits.value;
   });

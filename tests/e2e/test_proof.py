@@ -222,6 +222,8 @@ def test_the_edge_finder_finds_every_onset_in_real_recordings(photic, shared, fo
         report = photic.json("import", file)
         assert report["verdicts"] == {"verified": trials, "unverified": 0, "failed": 0}
         assert report["light"]["extra_onsets"] == 0
+        # The first set's EEG holds 20 uV of hum in step with the display, but no trace of the light's edges.
+        assert not warned(report, "Crosstalk")
         lags += [trial["lag_ms"] for trial in report["trials"]]
     print(f"{folder}: {len(lags)} edges, {np.mean(lags):.2f} ms, SD {np.std(lags):.2f}, {min(lags):.2f} to {max(lags):.2f}")
     assert len(lags) >= 320 and np.abs(lags).max() < 6
