@@ -81,7 +81,8 @@ void printSpectrum(const Json& spectrum) {
   const std::vector<double> amplitudes = spectrum["amplitude"];
   std::vector<std::size_t> peaks;
   for (std::size_t i = 1; i + 1 < amplitudes.size(); ++i) {
-    if (amplitudes[i] > amplitudes[i - 1] && amplitudes[i] >= amplitudes[i + 1]) peaks.push_back(i);
+    const bool slow = static_cast<double>(i) * number(spectrum, "step_hz") < 0.8;
+    if (!slow && amplitudes[i] > amplitudes[i - 1] && amplitudes[i] >= amplitudes[i + 1]) peaks.push_back(i);
   }
   std::ranges::sort(peaks, std::greater(), [&](std::size_t i) { return amplitudes[i]; });
   std::string line = fmt::format("peak at {:.2f} Hz", number(spectrum, "peak_hz"));

@@ -80,6 +80,25 @@ std::vector<Condition> conditionsOf(std::span<const TrialRecord> trials, std::sp
   return conditions;
 }
 
+bool thinTo(double samples, std::span<Condition> conditions) {
+  double all = 0;
+  for (const Condition& condition : conditions) {
+    for (const Condition::Epoch& epoch : condition.epochs) all += epoch.durationSamples;
+  }
+  if (all <= samples) return false;
+  bool thinned = false;
+  for (Condition& condition : conditions) {
+    std::vector<Condition::Epoch>& epochs = condition.epochs;
+    const std::size_t before = epochs.size();
+    const auto kept = static_cast<std::size_t>(std::ceil(static_cast<double>(before) * samples / all));
+    for (std::size_t i = 0; i < kept; ++i) epochs[i] = epochs[i * before / kept];
+    epochs.resize(kept);
+    condition.trials -= before - kept;
+    thinned |= kept < before;
+  }
+  return thinned;
+}
+
 MeanSpectra meanSpectra(const Condition& condition, const ReadSignals& read, double rateHz,
                         double skipSeconds, double maxHz) {
   if (condition.epochs.empty()) return {};

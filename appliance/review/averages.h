@@ -25,6 +25,10 @@ struct Condition {
 std::vector<Condition> conditionsOf(std::span<const TrialRecord> trials, std::span<const TrialResult> results,
                                     std::int64_t length);
 
+// For a first look at a long recording: leaves trials out evenly, as if they had not been run, until the rest
+// last about `samples`. Every condition keeps at least one. False if all are kept.
+bool thinTo(double samples, std::span<Condition> conditions);
+
 struct MeanSpectra {
   std::size_t trials = 0;
   double seconds = 0;  // of each transform

@@ -22,6 +22,7 @@ std::vector<std::int64_t> spread(std::int64_t samples, std::int64_t length, std:
 
 LoopbackSpectrum spectrumOf(SessionReader& reader, std::size_t channel, std::int64_t samples, double rateHz) {
   constexpr double kHighestHz = 125;
+  constexpr double kSlowestFlickerHz = 0.8;  // below it lies the rhythm of the trials
   const auto length = std::min(samples, static_cast<std::int64_t>(8 * rateHz) + 1);
   const std::size_t fftLength = std::bit_ceil(static_cast<std::size_t>(std::max<std::int64_t>(length, 4)));
   LoopbackSpectrum spectrum{rateHz / static_cast<double>(fftLength)};
@@ -37,7 +38,9 @@ LoopbackSpectrum spectrumOf(SessionReader& reader, std::size_t channel, std::int
   for (double& value : mean) value = std::sqrt(value);
 
   // A Hann window's peak is close to a parabola in the logarithm.
-  const auto peak = std::max_element(mean.begin() + 1, mean.end() - 1);
+  const auto slowest =
+      std::clamp<std::ptrdiff_t>(std::llround(kSlowestFlickerHz / spectrum.stepHz), 1, std::ssize(mean) - 2);
+  const auto peak = std::max_element(mean.begin() + slowest, mean.end() - 1);
   const double left = std::log(peak[-1] / *peak), right = std::log(peak[1] / *peak);
   const double shift = (left - right) / (2 * (left + right));
   spectrum.peakHz = *peak > 0 ? spectrum.stepHz * (static_cast<double>(peak - mean.begin()) +

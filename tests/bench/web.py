@@ -85,6 +85,8 @@ def views(session, seconds):
         "spectrum": f"/sessions/{session}/spectrum?first={length // 2}",
         "trial list": f"/sessions/{session}/feed",
         "report": f"/sessions/{session}/report",
+        "ERP, first look": f"/sessions/{session}/erp?channels=0&first_look_s=60",
+        "SSVEP, first look": f"/sessions/{session}/ssvep?channels=0&first_look_s=60",
         "ERP": f"/sessions/{session}/erp?channels=0",
         "SSVEP": f"/sessions/{session}/ssvep?channels=0",
     }
@@ -101,7 +103,7 @@ def long_recordings(photic, minutes):
         for name in short:
             pairs = [(timed(server, "GET", short[name]), timed(server, "GET", long[name])) for _ in range(9)]
             one, many = map(statistics.median, zip(*pairs))
-            print(f"  {name:15} {one:6.1f} ms {many:6.1f} ms  ratio {many / one:.2f}")
+            print(f"  {name:18} {one:6.1f} ms {many:6.1f} ms  ratio {many / one:.2f}")
 
 
 def main():

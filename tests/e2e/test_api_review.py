@@ -120,6 +120,14 @@ def test_erp_averages_agree_with_mne(recorded, raw):
     assert [c["trials"] for c in recorded.get(SESSION + "/erp", reject_uv=1)["conditions"]] == [0, 0]
 
 
+@pytest.mark.parametrize("route", ["/erp", "/ssvep"])
+def test_a_first_look_says_that_it_left_trials_out(recorded, route):
+    whole, enough, few = (recorded.get(SESSION + route, channels=0, **look) for look in ({}, {"first_look_s": 9999}, {"first_look_s": 1}))
+    assert enough == whole and not whole["partial"] and few["partial"]
+    for some, every in zip(few["conditions"], whole["conditions"], strict=True):
+        assert 1 <= some["trials"] < every["trials"] and some["left_out"] == every["left_out"]
+
+
 def test_bad_queries_name_the_parameter(recorded):
     for route, name, value in [("traces", "step", 0), ("traces", "first", "1.5"), ("traces", "channels", 99), ("spectrum", "seconds", "x"), ("feed", "cursor", "1"), ("erp", "end_s", -1)]:
         assert name in recorded.get(f"{SESSION}/{route}", status=400, **{name: value})["message"]

@@ -168,9 +168,17 @@ Response quality(Services& services, const Request& request) {
   return jsonResponse({{"seconds", stretch.seconds}, {"channels", std::move(list)}});
 }
 
-std::vector<Condition> conditionsIn(OpenSession& session) {
+struct ChosenTrials {
+  std::vector<Condition> conditions;
+  bool partial = false;
+};
+
+ChosenTrials chosenTrials(OpenSession& session, const Request& request) {
+  const std::optional<double> seconds = request.number("first_look_s", 1, kMaxExperimentSeconds);
   if (session.reader.layout().channels.empty()) return {};
-  return conditionsOf(session.reader.trials(), session.reader.results(), session.info.length());
+  ChosenTrials chosen{conditionsOf(session.reader.trials(), session.reader.results(), session.info.length())};
+  chosen.partial = seconds && thinTo(*seconds * session.info.rateHz, chosen.conditions);
+  return chosen;
 }
 
 Json describe(const Condition& condition, std::size_t used) {
@@ -197,7 +205,8 @@ Response ssvep(Services& services, const Request& request) {
   const Json plan = Json::parse(session.database->setup(session.info.id).planJson, nullptr, false);
   Json list = Json::array();
   double bins = 0;
-  for (const Condition& condition : conditionsIn(session)) {
+  const auto [conditions, partial] = chosenTrials(session, request);
+  for (const Condition& condition : conditions) {
     const MeanSpectra mean =
         meanSpectra(condition, signalsOf(session.reader, channels), layout.rateHz, skip, maxHz(request));
     if (mean.trials > 0) bins += static_cast<double>(mean.spectra.amplitudes[0].size());
@@ -208,7 +217,7 @@ Response ssvep(Services& services, const Request& request) {
                         {"frequencies_hz", frequenciesIn(plan, condition.sequence)}});
     list.back()["channels"] = perChannel(layout, channels, {{"amplitude", &mean.spectra.amplitudes}});
   }
-  return jsonResponse({{"conditions", std::move(list)}});
+  return jsonResponse({{"partial", partial}, {"conditions", std::move(list)}});
 }
 
 Response erp(Services& services, const Request& request) {
@@ -224,7 +233,7 @@ Response erp(Services& services, const Request& request) {
   for (const std::size_t channel : channels)
     limits.push_back(reject > 0 && layout.channels[channel].role == ChannelRole::Eeg ? reject : INFINITY);
 
-  const std::vector<Condition> conditions = conditionsIn(session);
+  const auto [conditions, partial] = chosenTrials(session, request);
   requireAtMost(kMostNumbers, 2 * conditions.size() * channels.size(), static_cast<double>(window.points));
   const ReadSignals read =
       lowPassed(signalsOf(session.reader, channels),
@@ -236,8 +245,10 @@ Response erp(Services& services, const Request& request) {
     list.back()["channels"] =
         perChannel(layout, channels, {{"mean", &average.mean}, {"sem", &average.standardError}});
   }
-  return jsonResponse(
-      {{"start_s", window.startSeconds}, {"step_s", window.stepSeconds}, {"conditions", std::move(list)}});
+  return jsonResponse({{"start_s", window.startSeconds},
+                       {"step_s", window.stepSeconds},
+                       {"partial", partial},
+                       {"conditions", std::move(list)}});
 }
 
 }  // namespace

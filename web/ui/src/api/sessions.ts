@@ -106,6 +106,7 @@ interface Condition {
 }
 
 export interface Ssvep {
+  partial: boolean;
   conditions: (Condition & {
     seconds: number;
     step_hz: number;
@@ -115,6 +116,7 @@ export interface Ssvep {
 }
 
 export interface Erp {
+  partial: boolean;
   start_s: number;
   step_s: number;
   conditions: (Condition & { channels: { mean: number[]; sem: number[] }[] })[];

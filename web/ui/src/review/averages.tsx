@@ -1,6 +1,5 @@
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { get } from "../api/client";
 import type { Erp, SessionDetail, Ssvep } from "../api/sessions";
 import { counted } from "../model/format";
 import { ChannelPicker, likeliestChannel, unitOf } from "../plots/ChannelPicker";
@@ -10,8 +9,8 @@ import { NumberField, SelectField } from "../widgets/fields";
 import { hertzOptions } from "../plots/view";
 import { Panel } from "../widgets/layout";
 import { Pager, usePage } from "../widgets/Paged";
-import { Await, Empty } from "../widgets/states";
-import { useLoad } from "../widgets/useLoad";
+import { Await, Callout, Empty } from "../widgets/states";
+import { useAverage } from "./useAverage";
 
 const tally = ({ trials, left_out }: { trials: number; left_out: number }) =>
   counted(trials, "trial") + (left_out ? `, ${left_out} left out` : "");
@@ -21,6 +20,14 @@ function NoTrials() {
     <Empty icon="wave" title="No trials to average">
       <p>Rests and failed trials are left out.</p>
     </Empty>
+  );
+}
+
+function FirstLook() {
+  return (
+    <Callout tone="warning">
+      This is a first look at some of the trials. All of them are being averaged.
+    </Callout>
   );
 }
 
@@ -76,11 +83,7 @@ export function SsvepSpectra({ detail }: { detail: SessionDetail }) {
   const [skip, setSkip] = useState(0);
   const [highest, setHighest] = useState(45);
   const query = { channels: channel, skip_s: skip, max_hz: highest };
-  const spectra = useLoad(
-    (signal) => get<Ssvep>(`/sessions/${detail.session}/ssvep`, query, signal),
-    Object.values(query),
-    { delayMs: 250 },
-  );
+  const spectra = useAverage<Ssvep>(`/sessions/${detail.session}/ssvep`, query);
   const [page, pager] = usePage(spectra.value?.conditions ?? [], 12);
   const tallest = page
     .flatMap(({ channels, step_hz }) => spectrumValues(channels[0]?.amplitude ?? [], step_hz))
@@ -108,6 +111,7 @@ export function SsvepSpectra({ detail }: { detail: SessionDetail }) {
           onChange={setHighest}
         />
       </Settings>
+      {spectra.value?.partial && <FirstLook />}
       <Await loaded={spectra} what="the spectra">
         {() =>
           page.length === 0 ? (
@@ -176,11 +180,7 @@ export function ErpAverages({ detail }: { detail: SessionDetail }) {
     reject_uv: reject,
     lowpass,
   };
-  const erp = useLoad(
-    (signal) => get<Erp>(`/sessions/${detail.session}/erp`, query, signal),
-    Object.values(query),
-    { delayMs: 250 },
-  );
+  const erp = useAverage<Erp>(`/sessions/${detail.session}/erp`, query);
   return (
     <>
       <Settings note="Less the mean before the onset. Bands are one standard error.">
@@ -212,6 +212,7 @@ export function ErpAverages({ detail }: { detail: SessionDetail }) {
           onClear={() => setReject(undefined)}
         />
       </Settings>
+      {erp.value?.partial && <FirstLook />}
       <Await loaded={erp} what="the averages">
         {(value) => (
           <div class={erp.pending ? "stale" : ""}>

@@ -59,6 +59,14 @@ describe("review", () => {
     },
   );
 
+  scenario("a long session's averages end up with all its trials", { rig: SMALL_RIG }, async (operator) => {
+    await operator.server.simulate({ experiment: flickering(["trial"], 60) });
+    await operator.open("review/1");
+    await operator.follow("SSVEP spectra");
+    await operator.see("60 trials", operator.region("trial"));
+    assert.equal(await operator.page.getByText("a first look").count(), 0);
+  });
+
   scenario(
     "a session is exported, imported, backed up, deleted and restored",
     { rig: SMALL_RIG },
