@@ -18,5 +18,5 @@ export function useAverage<T extends { partial: boolean }>(
     (signal) => (partial ? get<T>(path, query, signal) : Promise.resolve(undefined)),
     [first.value, partial],
   );
-  return partial && !all.pending ? all : first;
+  return partial && !all.pending ? { ...all, value: all.value } : first;
 }
