@@ -19,7 +19,7 @@ std::array<float, 3> driveFor(Compilation& work, Color color, const std::string&
     const float wanted = static_cast<float>(parts[i]) / 255;
     drive[i] = wanted;
     if (!work.rig.goggles.fourLevels()) continue;
-    drive[i] = std::ranges::min({0.0F, 0.25F, 0.5F, 1.0F}, {},
+    drive[i] = std::ranges::min(std::array{0.0F, 0.25F, 0.5F, 1.0F}, {},
                                 [&](float level) { return std::abs(level - wanted); });
     changed |= std::abs(drive[i] - wanted) > 0.01F;
   }

@@ -1,0 +1,1 @@
+../../../fixtures/import/textured.xml
