@@ -261,7 +261,8 @@ TEST(Gaps, HaveTheRightLengthUnderAnyBurstsAndDrift) {
     const int burst = *rc::gen::resize(100, rc::gen::inRange(1, 130));
     const double period = 0.004 * (1 + 1e-6 * *rc::gen::resize(100, rc::gen::inRange(-2000, 2000)));
     const Collector got = deliver(kCyton, first + lost + 270, [&](int frame) {
-      return losing(first, lost)(frame) ? std::optional((frame / burst + 1) * burst * period) : std::nullopt;
+      const int deliveredWith = frame - frame % burst + burst;
+      return losing(first, lost)(frame) ? std::optional(deliveredWith * period) : std::nullopt;
     });
     RC_ASSERT(got.gaps.size() == 1U);
     RC_ASSERT(got.gaps[0].count == lost);
