@@ -75,17 +75,7 @@ int exportCommand(const Arguments& arguments) {
                         .format = exportFormatNamed(arguments.text("--format")),
                         .out = arguments.text("--out")};
   Database database(arguments.database(), Database::IfMissing::Refuse);
-  std::vector<std::string> warnings;
-  for (const SessionId id : request.sessions) {
-    if (database.session(id).state == SessionState::Running) continue;
-    try {
-      ensureAnalysed(database, id);
-    } catch (const std::exception& error) {
-      // On a full disk, say, getting the data out is the one thing that matters.
-      warnings.push_back(fmt::format("Session {} could not be analysed, so its verdicts may be missing. {}",
-                                     id, error.what()));
-    }
-  }
+  std::vector<std::string> warnings = tryToAnalyse(database, request.sessions);
   const ExportResult result = [&] {
     TerminalProgress progress("Exporting");
     request.progress = progress.callback();

@@ -114,20 +114,26 @@ void FrameLoop::playPlaylist() {
   for (int warmUp = 0; warmUp < 3; ++warmUp) last_ = flip();
   current_.firstVblank = last_.vblank + 1;
   bool logging = false;
+  std::int64_t lastDue = last_.vblank;
+  const auto log = [&] {
+    state_.post(state_.frames, {last_.vblank, lastDue, last_.shown});
+    state_.framesMissed += last_.vblank - lastDue;
+  };
   while (!state_.stopping) {
     const std::int64_t due = last_.vblank + 1;
     const bool playing = advanceTo(due);
     const Showing showing = playing ? current_.showing : Showing{.waiting = true};
     const std::int64_t frame = due - current_.firstVblank;
+    // The wait before the first showing is not logged, unless its last flip was late and may have run into
+    // it.
+    if (!logging && !showing.waiting && last_.vblank > lastDue) log();
+    logging |= !showing.waiting;
     plan_.layersAt(showing.sequence, frame, layers_);
     last_ = flip();
+    lastDue = due;
 
     // The blank after the last showing is logged too: if it is late, that showing was too long.
-    logging |= !showing.waiting;
-    if (logging) {
-      state_.post(state_.frames, {last_.vblank, due, last_.shown});
-      state_.framesMissed += last_.vblank - due;
-    }
+    if (logging) log();
     state_.sequenceShown = showing.sequence;
     state_.tickShown = frame;
     if (!playing) return;

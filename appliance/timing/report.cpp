@@ -43,6 +43,19 @@ void addTrials(SessionReader& reader, Json& report) {
 
 }  // namespace
 
+std::vector<std::string> tryToAnalyse(Database& database, std::span<const SessionId> ids) {
+  std::vector<std::string> warnings;
+  for (const SessionId id : ids) {
+    try {
+      ensureAnalysed(database, id);
+    } catch (const std::exception& error) {
+      warnings.push_back("Session " + std::to_string(id) +
+                         " could not be analysed, so its verdicts may be missing. " + error.what());
+    }
+  }
+  return warnings;
+}
+
 Json describeSession(const SessionInfo& info) {
   return {{"session", info.id},
           {"state", nameOf(info.state)},

@@ -9,6 +9,10 @@ namespace photic {
 // the result, unless its final analysis is already stored.
 void ensureAnalysed(Database& database, SessionId id);
 
+// The same for each, but a failure is only returned as a warning: on a full disk, getting the data out is
+// what matters.
+std::vector<std::string> tryToAnalyse(Database& database, std::span<const SessionId> ids);
+
 // A session as lists give it, which is also how its report begins.
 Json describeSession(const SessionInfo& info);
 

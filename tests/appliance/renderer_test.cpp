@@ -343,7 +343,8 @@ TEST_F(RendererTest, ASmallTargetSeesWhatTheWholeScreenShowsThere) {
     renderer.draw(std::array{Layer{0}, Layer{1}});
     spot.readPixels(seen.bytes);
     for (int i = 0; i < 8; ++i) {
-      ASSERT_NEAR(colorAt(seen, i % 4, i / 4).red, colorAt(whole, left + i % 4, top + i / 4).red, 1) << left;
+      const int row = i / 4;
+      ASSERT_NEAR(colorAt(seen, i % 4, row).red, colorAt(whole, left + i % 4, top + row).red, 1) << left;
     }
   }
 }

@@ -164,7 +164,7 @@ TEST(FullDisk, LeavesAnUnbrokenStartWhereverWritingFails) {
     EXPECT_THAT(reader.info().state, testing::AnyOf(SessionState::Failed, SessionState::Interrupted));
     EXPECT_GT(reader.info().length(), 0);
     EXPECT_EQ(allCounts(reader), countsFrom(0, reader.info().length()));
-    EXPECT_NEAR(framesIn(reader), reader.info().length() / 2000, 1);
+    EXPECT_LE(std::abs(static_cast<std::int64_t>(framesIn(reader)) - reader.info().length() / 2000), 1);
   }
 }
 

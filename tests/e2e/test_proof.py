@@ -122,6 +122,13 @@ def test_trials_shown_after_the_amplifier_has_gone_keep_their_place(photic):
     assert len(annotated(photic.raw(report["session"]), "flash")) == 20
 
 
+def test_a_miss_at_the_very_start_is_never_lost(photic):
+    reports = [photic.simulate(flashes(6), {"sim.drop_frames": [refresh]}) for refresh in range(27, 34)]
+    faults = [report["trials"][0]["faults"] for report in reports]
+    assert faults[0] == [] and faults[-1] == ["missed_frame"]
+    assert all(fault in ([], ["missed_frame"]) for fault in faults)
+
+
 def test_phase_is_intact_after_missed_frames(photic):
     report = photic.simulate(flickers(1), {"sim.drop_frames": [60, 70, 80], "amplifier.rate": 1000})
     edges = rising_edges(channel(photic.raw(report["session"]), "Loopback"))

@@ -78,21 +78,19 @@ Response exportAll(Services& services, const std::vector<SessionId>& ids, Export
   }
   requireRoom(services.files.database, storedBytes * (format == ExportFormat::Csv ? kCsvGrowth : 1));
 
-  return started(
-      services, "export",
-      [&services, ids, sessions, format](const fs::path& folder, const Progress& progress) {
-        const std::shared_ptr<Database> database = services.database.borrow();
-        for (const SessionInfo& info : sessions) {
-          if (info.state != SessionState::Running) ensureAnalysed(*database, info.id);
-        }
-        const bool one = ids.size() == 1;
-        const std::string stem =
-            one ? fmt::format("session-{}", ids[0]) : fmt::format("{}-sessions", ids.size());
-        const std::string extension(downloadExtension(format));
-        const fs::path file = folder / (stem + extension);
-        const ExportResult result = exportSessions(*database, {ids, format, file, progress});
-        return JobResult{ids, result.warnings, file, (one ? exportName(sessions[0]) : stem) + extension};
-      });
+  return started(services, "export",
+                 [&services, ids, sessions, format](const fs::path& folder, const Progress& progress) {
+                   const std::shared_ptr<Database> database = services.database.borrow();
+                   std::vector<std::string> warnings = tryToAnalyse(*database, ids);
+                   const bool one = ids.size() == 1;
+                   const std::string stem =
+                       one ? fmt::format("session-{}", ids[0]) : fmt::format("{}-sessions", ids.size());
+                   const std::string extension(downloadExtension(format));
+                   const fs::path file = folder / (stem + extension);
+                   const ExportResult result = exportSessions(*database, {ids, format, file, progress});
+                   warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+                   return JobResult{ids, warnings, file, (one ? exportName(sessions[0]) : stem) + extension};
+                 });
 }
 
 Response startExport(Services& services, const Request& request) {
@@ -159,12 +157,8 @@ ImportOptions importOptions(Body& body) {
 // The sessions are in by now, so a failure here is only a warning.
 JobResult afterAdding(Services& services, JobResult result, const Held& uploads) {
   for (const auto& upload : uploads) services.uploads.discard(upload->id);
-  for (const SessionId id : result.sessions) {
-    try {
-      ensureAnalysed(*services.database.borrow(), id);
-    } catch (const Error& error) {
-      result.warnings.push_back(fmt::format("Session {} could not be analysed: {}", id, error.what()));
-    }
+  for (const std::string& warning : tryToAnalyse(*services.database.borrow(), result.sessions)) {
+    result.warnings.push_back(warning);
   }
   return result;
 }
