@@ -67,7 +67,9 @@ std::string exportName(const SessionInfo& session) {
   return name;
 }
 
-Response exportAll(Services& services, const std::vector<SessionId>& ids, ExportFormat format) {
+Response exportAll(Services& services, const std::vector<SessionId>& ids, Body& body) {
+  const ExportFormat format = exportFormatNamed(body->require("format").text());
+  const std::string extension(body->flag("zip", false) ? ".zip" : downloadExtension(format));
   std::vector<SessionInfo> sessions;
   double storedBytes = 0;
   for (const std::shared_ptr<Database> database = services.database.borrow(); const SessionId id : ids) {
@@ -78,26 +80,27 @@ Response exportAll(Services& services, const std::vector<SessionId>& ids, Export
   }
   requireRoom(services.files.database, storedBytes * (format == ExportFormat::Csv ? kCsvGrowth : 1));
 
-  return started(services, "export",
-                 [&services, ids, sessions, format](const fs::path& folder, const Progress& progress) {
-                   const std::shared_ptr<Database> database = services.database.borrow();
-                   std::vector<std::string> warnings = tryToAnalyse(*database, ids);
-                   const bool one = ids.size() == 1;
-                   const std::string stem =
-                       one ? fmt::format("session-{}", ids[0]) : fmt::format("{}-sessions", ids.size());
-                   const std::string extension(downloadExtension(format));
-                   const fs::path file = folder / (stem + extension);
-                   const ExportResult result = exportSessions(*database, {ids, format, file, progress});
-                   warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
-                   return JobResult{ids, warnings, file, (one ? exportName(sessions[0]) : stem) + extension};
-                 });
+  return started(
+      services, "export",
+      [&services, ids, sessions, format, extension](const fs::path& folder, const Progress& progress) {
+        const std::shared_ptr<Database> database = services.database.borrow();
+        std::vector<std::string> warnings = tryToAnalyse(*database, ids);
+        const bool one = ids.size() == 1;
+        const std::string stem =
+            one ? fmt::format("session-{}", ids[0]) : fmt::format("{}-sessions", ids.size());
+        const fs::path file = folder / (stem + extension);
+        const ExportResult result = exportSessions(*database, {ids, format, file, progress});
+        warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+        return JobResult{ids, warnings, file, (one ? exportName(sessions[0]) : stem) + extension};
+      });
 }
 
 Response startExport(Services& services, const Request& request) {
   const OpenSession session(services, request);
   if (session.scratch)
     throw InputError("The electrode check and output tests are not stored, and cannot be exported.");
-  return exportAll(services, {session.info.id}, exportFormatNamed(Body(request)->require("format").text()));
+  Body body(request);
+  return exportAll(services, {session.info.id}, body);
 }
 
 Response startExportOfSeveral(Services& services, const Request& request) {
@@ -106,7 +109,7 @@ Response startExportOfSeveral(Services& services, const Request& request) {
   std::set<SessionId> ids;
   for (const JsonValue& id : list.list()) ids.insert(id.integer(1, 1'000'000'000));
   if (ids.empty()) list.refuse("name at least one session");
-  return exportAll(services, {ids.begin(), ids.end()}, exportFormatNamed(body->require("format").text()));
+  return exportAll(services, {ids.begin(), ids.end()}, body);
 }
 
 Response startBackup(Services& services, const Request&) {

@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { startJob } from "../shell/transfers";
 import { Button } from "../widgets/Button";
 import { Dialog } from "../widgets/Dialog";
+import { CheckField } from "../widgets/fields";
 
 const FORMATS = [
   ["bdf", "BDF+", "Lossless, with every event. For MNE, EEGLAB and FieldTrip."],
@@ -18,10 +19,15 @@ export function ExportDialog({ sessions, onClose }: { sessions: number[]; onClos
   const one = sessions.length === 1;
   const offered = one ? FORMATS : HOLD_SEVERAL;
   const [[format, name], setChoice] = useState<(typeof FORMATS)[number]>(offered[0] ?? FORMATS[0]);
+  const [withSidecar, setWithSidecar] = useState(false);
+  const hasSidecar = format === "bdf" || format === "edf";
   const what = one ? `session ${sessions[0]}` : `${sessions.length} sessions`;
   const start = () =>
     one
-      ? startJob(`${name} of ${what}`, `/sessions/${sessions[0]}/exports`, { format })
+      ? startJob(`${name} of ${what}`, `/sessions/${sessions[0]}/exports`, {
+          format,
+          zip: hasSidecar && withSidecar,
+        })
       : startJob(`${name} of ${what}`, "/exports", { sessions, format });
   return (
     <Dialog title={`Export ${what}`} action="Download" onSubmit={start} onClose={onClose}>
@@ -41,6 +47,13 @@ export function ExportDialog({ sessions, onClose }: { sessions: number[]; onClos
           </label>
         ))}
       </div>
+      {hasSidecar && (
+        <CheckField
+          label="With the methods text and the table of trials, in one ZIP file"
+          value={withSidecar}
+          onChange={setWithSidecar}
+        />
+      )}
     </Dialog>
   );
 }

@@ -79,6 +79,10 @@ describe("review", () => {
       const edf = await operator.download(() => press("Download"));
       assert.equal(dirname(edf), server.folder);
       assert.equal(readFileSync(edf, "latin1").slice(192, 196), "EDF+");
+      await press("Export session 1");
+      await dialog.getByLabel("With the methods text").check();
+      const archive = await operator.download(() => press("Download"));
+      assert.match(readFileSync(archive, "latin1"), /^PK[^]*\.bdf\.json/);
 
       await operator.choose("Import a recording…", textFile("nothing.edf", "no recording"));
       await press("Import");
