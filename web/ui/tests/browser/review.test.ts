@@ -81,8 +81,8 @@ describe("review", () => {
       assert.equal(readFileSync(edf, "latin1").slice(192, 196), "EDF+");
       await press("Export session 1");
       await dialog.getByLabel("With the methods text").check();
-      const archive = await operator.download(() => press("Download"));
-      assert.match(readFileSync(archive, "latin1"), /^PK[^]*\.bdf\.json/);
+      const bundle = await operator.download(() => press("Download"));
+      assert.match(readFileSync(bundle, "latin1"), /^PK[^]*\.bdf\.json/);
 
       await operator.choose("Import a recording…", textFile("nothing.edf", "no recording"));
       await press("Import");
