@@ -38,8 +38,14 @@ std::size_t findSegment(std::string_view jpeg, char type, std::string_view prefi
   return std::string_view::npos;
 }
 
-// The decoder would fill the missing part of a JPEG or BMP in without a word.
+// The decoder would fill the missing part of a JPEG or BMP in without a word, and would set aside
+// as much memory as a PNG's chunk claims to hold.
 bool isCutShort(std::string_view file, std::size_t width, std::size_t height) {
+  for (std::size_t at = 8; isPng(file) && at + 8 <= file.size() && file.substr(at + 4, 4) != "IEND";) {
+    const std::size_t length = numberAt(file, at, 4, true);
+    if (length > file.size() - at - 8) return true;
+    at += length + 12;
+  }
   if (isJpeg(file)) {
     const std::size_t scan = findSegment(file, '\xDA', "");
     return file.find("\xFF\xD9", scan == std::string_view::npos ? 0 : scan) == std::string_view::npos;
