@@ -67,11 +67,17 @@ void encode(const Signal& signal, const std::int32_t* counts, std::size_t stride
   const double factor = signal.scale.factor;
   const std::int32_t kept = signal.keptBits;
   const auto encodeAll = [&](auto digitalOf) {
-    const std::int32_t* count = counts;
-    for (char *at = out, *end = out + samples * Bytes; at != end; at += Bytes, count += stride) {
-      const auto digital = static_cast<std::int32_t>(digitalOf((*count & kept) - shift));
-      std::memcpy(at, &digital, Bytes);
+    const auto digitalAt = [&](std::size_t i) {
+      return static_cast<std::int32_t>(digitalOf((counts[i * stride] & kept) - shift));
+    };
+    // A whole word is the quicker store, and the next sample covers what is too much.
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i + 1 < samples; ++i) {
+      const std::int32_t digital = digitalAt(i);
+      std::memcpy(out + i * Bytes, &digital, sizeof digital);
     }
+    const std::int32_t last = digitalAt(samples - 1);
+    std::memcpy(out + (samples - 1) * Bytes, &last, Bytes);
   };
   if (factor == 1) return encodeAll([](std::int64_t count) { return count; });
   encodeAll([&](std::int64_t count) { return std::lround(static_cast<double>(count) * factor); });
@@ -86,22 +92,31 @@ class EdfWriter {
   }
 
   void write(Outputs& out) {
-    constexpr std::size_t kBytesPerWrite = 1 << 20;
-    std::string bytes = header();
-    std::string behind;
+    constexpr std::int64_t kCountsAtOnce = 1 << 18;
+    const std::int64_t perRecord = records_.samples * std::ssize(session_.channels());
+    const std::int64_t step = std::max<std::int64_t>(1, kCountsAtOnce / std::max<std::int64_t>(1, perRecord));
+    out.write(header());
+    std::vector<std::int32_t> counts;
+    std::vector<std::int32_t> behind;
+    std::string bytes;
     std::future<void> writing;
-    for (std::int64_t record = 0; record < records_.count; ++record) {
-      appendSamples(record, bytes);
-      appendAnnotations(record, bytes);
-      if (bytes.size() < kBytesPerWrite) continue;
-      // Writing takes about as long as reading and encoding, so the two go on side by side.
+    for (std::int64_t first = 0; first < records_.count; first += step) {
+      const std::int64_t count = std::min(step, records_.count - first);
+      counts.resize(static_cast<std::size_t>(count * perRecord));
+      session_.readFilled(first * records_.samples, counts);
+      // Encoding and writing take about as long as reading, so the two go on side by side.
       if (writing.valid()) writing.get();
-      std::swap(bytes, behind);
-      bytes.clear();
-      writing = std::async(std::launch::async, [&] { out.write(behind); });
+      std::swap(counts, behind);
+      writing = std::async(std::launch::async, [&, first, count] {
+        bytes.clear();
+        for (std::int64_t i = 0; i < count; ++i) {
+          appendSamples(behind.data() + i * perRecord, bytes);
+          appendAnnotations(first + i, bytes);
+        }
+        out.write(bytes);
+      });
     }
     if (writing.valid()) writing.get();
-    out.write(bytes);
     if (placed_ != annotations_.size())
       throw Error("Some events found no place in the file. Report this as a bug.");
   }
@@ -110,7 +125,7 @@ class EdfWriter {
   std::size_t width() const { return static_cast<std::size_t>(bits_ / 8); }
 
   // In slices that stay in the processor's cache while each channel is picked out of them.
-  void appendSamples(std::int64_t record, std::string& bytes) {
+  void appendSamples(const std::int32_t* counts, std::string& bytes) {
     const std::size_t channels = session_.channels().size();
     const std::size_t start = bytes.size();
     const auto samples = static_cast<std::size_t>(records_.samples);
@@ -118,11 +133,10 @@ class EdfWriter {
     const std::size_t slice = std::max<std::size_t>(32, 4096 / channels);
     for (std::size_t first = 0; first < samples; first += slice) {
       const std::size_t count = std::min(slice, samples - first);
-      counts_.resize(count * channels);
-      session_.readFilled(record * records_.samples + static_cast<std::int64_t>(first), counts_);
       for (std::size_t c = 0; c < channels; ++c) {
         char* out = &bytes[start + (c * samples + first) * width()];
-        (bits_ == 24 ? encode<3> : encode<2>)(signals_[c], &counts_[c], channels, count, out);
+        (bits_ == 24 ? encode<3> : encode<2>)(signals_[c], counts + first * channels + c, channels, count,
+                                              out);
       }
     }
   }
@@ -250,7 +264,6 @@ class EdfWriter {
   EdfRecords records_;
   std::vector<std::string> annotations_;
   std::size_t placed_ = 0;
-  std::vector<std::int32_t> counts_;
   std::vector<Signal> signals_;  // the annotations are the last
 };
 
