@@ -1,6 +1,8 @@
 """Clock alignment, verdicts and calibration on the simulated rig, whose settings the analysis cannot see."""
 
 import json
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -127,6 +129,21 @@ def test_a_miss_at_the_very_start_is_never_lost(photic):
     faults = [report["trials"][0]["faults"] for report in reports]
     assert faults[0] == [] and faults[-1] == ["missed_frame"]
     assert all(fault in ([], ["missed_frame"]) for fault in faults)
+
+
+def test_a_reaction_time_counts_from_the_light_to_the_first_press(photic):
+    photic.simulate(flashes(4), {"amplifier.rate": 2000, "sim.display_lag_ms": 20})
+    # The simulated participant has no hands, so the presses are stored as the button driver would.
+    with closing(sqlite3.connect(photic.db)) as db, db:
+        for number, (trial, ms) in enumerate([(1, 320), (1, 400), (3, 510)], start=1000):
+            db.execute(
+                "INSERT INTO events SELECT session, ?, 'response', start_ns + ?, 0, NULL, 1, 'left' FROM trials WHERE number = ?",
+                (number, ms * 1_000_000, trial),
+            )
+        db.execute("UPDATE analyses SET final = 0")
+    times = [trial.get("reaction_time_s") for trial in photic.json("report", 1)["trials"]]
+    # The last press comes after the fourth trial's flip, but before its light.
+    assert times == [pytest.approx(0.2995, abs=0.0005), None, pytest.approx(0.4895, abs=0.0005), None]
 
 
 def test_phase_is_intact_after_missed_frames(photic):
