@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+
+#include "core/angles.h"
 
 namespace photic {
 namespace {
-
-constexpr double kTurn = 2 * std::numbers::pi;
 
 double fraction(double cycles) { return cycles - std::floor(cycles); }
 

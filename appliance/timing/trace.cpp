@@ -4,10 +4,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/angles.h"
+
 namespace photic {
 namespace {
-
-constexpr double kTurn = 2 * std::numbers::pi;
 
 std::pair<std::vector<double>, std::vector<double>> sineAndCosine(std::span<const double> seconds,
                                                                   double hz) {

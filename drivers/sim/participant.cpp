@@ -1,9 +1,10 @@
 #include "drivers/sim/participant.h"
 
+#include "core/angles.h"
+
 namespace photic {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi;
 constexpr double kResonance = kTurn * 14;
 constexpr double kDamping = 0.35;
 constexpr double kAdaptationSeconds = 0.08;

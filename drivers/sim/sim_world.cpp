@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
+#include "core/angles.h"
+
 namespace photic {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi;
 constexpr double kFullLightMicrovolts = 50'000;
 constexpr Duration kEyeToCortex = 70ms;
 

@@ -3,10 +3,10 @@
 #include <rapidcheck/gtest.h>
 
 #include <complex>
-#include <numbers>
 
 #include "appliance/experiment/phase_planner.h"
 #include "compiled.h"
+#include "core/angles.h"
 #include "tests/support/errors.h"
 #include "tests/support/files.h"
 
@@ -19,8 +19,6 @@ using testing::AllOf;
 using testing::Contains;
 using testing::HasSubstr;
 using testing::IsEmpty;
-
-constexpr double kTurn = 2 * std::numbers::pi;
 
 std::string showing(const std::string& stimuli, double seconds = 4) {
   return fmt::format(R"("sequences": [{{"name": "s", "duration": {}, "stimuli": [{}]}}])", seconds, stimuli);

@@ -1,20 +1,17 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
-#include <numbers>
-
 #include "appliance/timing/alignment.h"
 #include "appliance/timing/edge_finder.h"
 #include "appliance/timing/flicker_measure.h"
 #include "appliance/timing/statistics.h"
+#include "core/angles.h"
 #include "core/random.h"
 
 namespace photic {
 namespace {
 
 using testing::ElementsAre;
-
-constexpr double kTurn = 2 * std::numbers::pi;
 
 std::vector<MarkerEdge> edgesIn(const std::vector<double>& values, std::size_t split = 0) {
   MarkerEdgeFinder finder(0xFF);
