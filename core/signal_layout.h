@@ -7,7 +7,8 @@
 
 namespace photic {
 
-enum class ChannelRole { Eeg, Loopback, Marker, Auxiliary };
+// `Loopback` carries the light and `Audio` the sound.
+enum class ChannelRole { Eeg, Loopback, Marker, Auxiliary, Audio };
 
 struct Channel {
   std::string name;

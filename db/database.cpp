@@ -163,7 +163,7 @@ SignalLayout Database::layout(SessionId id) {
                                       id);
   while (rows.step()) {
     layout.channels.push_back({.name = rows.text(0),
-                               .role = enumNamed(*connection_, rows.text(1), ChannelRole::Auxiliary),
+                               .role = enumNamed(*connection_, rows.text(1), ChannelRole::Audio),
                                .unit = rows.text(2),
                                .scale = rows.real(3),
                                .offset = rows.real(4),

@@ -256,6 +256,8 @@ void Recorder::add(const Gap& gap) { writer_->addGap(gap); }
 void Recorder::add(const FrameRecord& frame) { writer_->add(frame); }
 void Recorder::add(const TrialRecord& trial) { writer_->add(trial); }
 void Recorder::add(const EventRecord& event) { writer_->add(event); }
+void Recorder::add(const BlockStamp& block) { writer_->add(block); }
+void Recorder::add(const DecisionRecord& decision) { writer_->add(decision); }
 
 double Recorder::backlog() const { return writer_->backlog(); }
 std::optional<std::string> Recorder::failure() const { return writer_->failure(); }

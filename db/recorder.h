@@ -42,8 +42,10 @@ class Recorder {
   void addSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, Instant arrival);
   void add(const Gap& gap);
   void add(const FrameRecord& frame);
-  void add(const TrialRecord& trial);
+  void add(const TrialRecord& trial);  // a second time if it was cut short
   void add(const EventRecord& event);
+  void add(const BlockStamp& block);
+  void add(const DecisionRecord& decision);
 
   // How full the queue is, 0 to 1. It holds well over 10 s of the signal.
   double backlog() const;

@@ -5,7 +5,7 @@
 namespace photic {
 
 std::string_view nameOf(ChannelRole role) {
-  constexpr std::array kNames{"eeg", "loopback", "marker", "auxiliary"};
+  constexpr std::array kNames{"eeg", "loopback", "marker", "auxiliary", "audio"};
   return kNames.at(static_cast<std::size_t>(role));
 }
 
@@ -15,8 +15,9 @@ std::string_view nameOf(SessionState state) {
 }
 
 std::string_view nameOf(EventKind kind) {
-  constexpr std::array kNames{"marker", "marker_conflict", "late_update", "response",     "note",
-                              "pause",  "resume",          "warning",     "stimuli_ended"};
+  constexpr std::array kNames{"marker",        "marker_conflict", "late_update", "response",
+                              "note",          "pause",           "resume",      "warning",
+                              "stimuli_ended", "sound",           "underrun",    "block_pulse"};
   return kNames.at(static_cast<std::size_t>(kind));
 }
 

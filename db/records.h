@@ -62,6 +62,27 @@ struct Arrival {
   Instant time;
 };
 
+// A block of samples, which ends just before `endSample`: when it was complete on the host, and when the
+// decoder had done with it.
+struct BlockStamp {
+  std::int64_t endSample = 0;
+  Instant arrived;
+  Instant processed;
+  std::optional<Instant> shown;  // the stamp of the first frame that showed what came of it, if anything did
+};
+
+// What a live decoder made of one selection.
+struct DecisionRecord {
+  int block = 0;  // the selection, as its trials number it
+  Instant time;
+  std::optional<std::string> cued;    // absent if the participant was free to choose
+  std::optional<std::string> chosen;  // absent for an abstention
+  double confidence = 0;              // 0 to 1
+  double seconds = 0;                 // of EEG that it took
+  std::string text;                   // all that has been spelt so far
+  std::string detailJson;             // the scores, and the samples that they came from
+};
+
 // One presentation of a sequence, stored when it starts. An imported annotation is one too.
 struct TrialRecord {
   std::int64_t number = 0;  // from 1, in the order shown, rests included
@@ -87,6 +108,9 @@ enum class EventKind {
   Resume,
   Warning,
   StimuliEnded,  // nothing was shown after `time`
+  Sound,         // by the sound card's time stamps, a sound of `trial` began at `time`
+  Underrun,      // the sound card had nothing to play from `time` for `duration`
+  BlockPulse,    // the marker lines rose at `time` because a block had arrived
 };
 
 struct EventRecord {

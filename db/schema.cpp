@@ -167,6 +167,45 @@ CREATE TABLE library (
 );
 )sql";
 
+constexpr std::string_view kVersion2 = R"sql(
+CREATE TABLE block_stamps (
+  session INTEGER NOT NULL REFERENCES sessions,
+  end_sample INTEGER NOT NULL,
+  arrived_ns INTEGER NOT NULL,
+  processed_ns INTEGER NOT NULL,
+  shown_ns INTEGER,
+  PRIMARY KEY (session, end_sample)
+) WITHOUT ROWID;
+
+CREATE TABLE decisions (
+  session INTEGER NOT NULL REFERENCES sessions,
+  block INTEGER NOT NULL,
+  time_ns INTEGER NOT NULL,
+  cued TEXT,
+  chosen TEXT,
+  confidence REAL NOT NULL,
+  seconds REAL NOT NULL,
+  text TEXT NOT NULL,
+  detail_json TEXT NOT NULL,
+  PRIMARY KEY (session, block)
+);
+
+CREATE TABLE models (
+  session INTEGER NOT NULL REFERENCES sessions,
+  purpose TEXT NOT NULL,
+  stored_at TEXT NOT NULL,
+  json TEXT NOT NULL,
+  PRIMARY KEY (session, purpose)
+);
+
+CREATE TABLE certifications (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  label TEXT NOT NULL,
+  started_at TEXT NOT NULL,
+  json TEXT NOT NULL
+);
+)sql";
+
 [[noreturn]] void refuseForeign(const Connection& connection) {
   throw InputError(fmt::format("{} is not a Photic database. It was left as it is; choose another file.",
                                connection.path().string()));
@@ -205,7 +244,7 @@ void checkFileHeader(Connection& connection, int newestVersion) {
 }  // namespace
 
 std::span<const std::string_view> migrations() {
-  static constexpr std::array kSteps{kVersion1};
+  static constexpr std::array kSteps{kVersion1, kVersion2};
   return kSteps;
 }
 
@@ -253,7 +292,7 @@ void useWriteAheadLog(Connection& connection) {
 }
 
 std::span<const SessionTable> sessionTables() {
-  static constexpr std::array<SessionTable, 10> kTables{{
+  static constexpr std::array<SessionTable, 13> kTables{{
       {"setups", "session", "amplifier, seed, flicker_risk_accepted, rig_json, display_json, plan_json"},
       {"channels", "position",
        "position, name, role, unit, scale, zero_value, min_count, max_count, skew_s, marker_mask"},
@@ -268,6 +307,9 @@ std::span<const SessionTable> sessionTables() {
        "trial, verdict, faults, reason, onset_sample, duration_samples, onset_source, flip_sample, "
        "marker_sample, light_sample, measures_json"},
       {"analyses", "session", "final, clock, methods, summary_json"},
+      {"block_stamps", "end_sample", "end_sample, arrived_ns, processed_ns, shown_ns", 2},
+      {"decisions", "block", "block, time_ns, cued, chosen, confidence, seconds, text, detail_json", 2},
+      {"models", "purpose", "purpose, stored_at, json", 2},
   }};
   return kTables;
 }

@@ -24,6 +24,7 @@ struct SessionTable {
   std::string_view name;
   std::string_view key;  // tells a session's rows apart
   std::string_view columns;
+  int sinceVersion = 1;
 };
 std::span<const SessionTable> sessionTables();
 

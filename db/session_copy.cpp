@@ -105,7 +105,9 @@ SessionId copySession(Database& from, SessionId id, Database& to, Numbering numb
                                   static_cast<double>(from.layout(id).channels.size());
   try {
     double copied = 0;
+    const std::int64_t version = from.connection().integer("PRAGMA user_version");
     for (const SessionTable& table : sessionTables()) {
+      if (table.sinceVersion > version) continue;
       copyRows(table, from.connection(), id, to.connection(), copy.id, [&](std::size_t bytes) {
         copied += static_cast<double>(bytes);
         reportProgress(progress, std::min(1.0, copied / expected));

@@ -263,7 +263,7 @@ std::vector<EventRecord> SessionReader::events(std::size_t skip) {
                                     id_, skip);
   std::vector<EventRecord> events;
   while (rows.step()) {
-    events.push_back({.kind = enumNamed(connection, rows.text(0), EventKind::StimuliEnded),
+    events.push_back({.kind = enumNamed(connection, rows.text(0), EventKind::BlockPulse),
                       .time = instantAt(rows.integer(1)),
                       .duration = Duration(rows.integer(2)),
                       .trial = optionalInteger(rows, 3),
@@ -271,6 +271,41 @@ std::vector<EventRecord> SessionReader::events(std::size_t skip) {
                       .text = rows.text(5)});
   }
   return events;
+}
+
+std::vector<BlockStamp> SessionReader::blockStamps() {
+  Statement rows = database_.connection().query(
+      "SELECT end_sample, arrived_ns, processed_ns, shown_ns FROM block_stamps WHERE session = ? ORDER BY 1",
+      id_);
+  std::vector<BlockStamp> blocks;
+  while (rows.step()) {
+    const std::optional<std::int64_t> shown = optionalInteger(rows, 3);
+    blocks.push_back({rows.integer(0), instantAt(rows.integer(1)), instantAt(rows.integer(2)),
+                      shown ? std::optional(instantAt(*shown)) : std::nullopt});
+  }
+  return blocks;
+}
+
+std::vector<DecisionRecord> SessionReader::decisions(int afterBlock) {
+  Statement rows = database_.connection().query(R"sql(
+      SELECT block, time_ns, cued, chosen, confidence, seconds, text, detail_json
+      FROM decisions WHERE session = ? AND block > ? ORDER BY block)sql",
+                                                id_, afterBlock);
+  const auto optionalText = [&](int column) {
+    return rows.isNull(column) ? std::nullopt : std::optional(rows.text(column));
+  };
+  std::vector<DecisionRecord> decisions;
+  while (rows.step()) {
+    decisions.push_back({.block = static_cast<int>(rows.integer(0)),
+                         .time = instantAt(rows.integer(1)),
+                         .cued = optionalText(2),
+                         .chosen = optionalText(3),
+                         .confidence = rows.real(4),
+                         .seconds = rows.real(5),
+                         .text = rows.text(6),
+                         .detailJson = rows.text(7)});
+  }
+  return decisions;
 }
 
 std::vector<TrialResult> SessionReader::results(std::int64_t afterTrial) {

@@ -80,6 +80,16 @@ void Batch::add(const EventRecord& event) {
   bytes += sizeof event + event.text.size();
 }
 
+void Batch::add(const BlockStamp& block) {
+  blocks.push_back(block);
+  bytes += sizeof block;
+}
+
+void Batch::add(const DecisionRecord& decision) {
+  decisions.push_back(decision);
+  bytes += sizeof decision + decision.detailJson.size();
+}
+
 void Batch::clear() {
   Batch empty{.spare = std::move(spare)};
   for (SampleChunk& chunk : chunks) {
@@ -169,6 +179,14 @@ void SessionWriter::writeRecords(const Batch& batch) {
   for (const EventRecord& e : batch.events) {
     insertEvent_.run(id(), ++number, nameOf(e.kind), toNanoseconds(e.time), e.duration.count(), e.trial,
                      e.code, e.text);
+  }
+  for (const BlockStamp& b : batch.blocks) {
+    insertBlock_.run(id(), b.endSample, toNanoseconds(b.arrived), toNanoseconds(b.processed),
+                     b.shown ? std::optional(toNanoseconds(*b.shown)) : std::nullopt);
+  }
+  for (const DecisionRecord& d : batch.decisions) {
+    insertDecision_.run(id(), d.block, toNanoseconds(d.time), d.cued, d.chosen, d.confidence, d.seconds,
+                        d.text, d.detailJson);
   }
 }
 

@@ -23,6 +23,8 @@ struct Batch {
   std::vector<FrameRecord> frames;
   std::vector<TrialRecord> trials;
   std::vector<EventRecord> events;
+  std::vector<BlockStamp> blocks;
+  std::vector<DecisionRecord> decisions;
   std::size_t bytes = 0;  // roughly; 0 only if it is empty
 
   // `counts` holds whole samples, at least one.
@@ -31,6 +33,8 @@ struct Batch {
   void add(const FrameRecord& frame);
   void add(const TrialRecord& trial);
   void add(const EventRecord& event);
+  void add(const BlockStamp& block);
+  void add(const DecisionRecord& decision);
 
   // Keeps some of the samples' memory: fresh pages for each batch cost as much as writing it.
   void clear();
@@ -84,6 +88,8 @@ class SessionWriter {
   Statement insertTrial_{connection_,
                          "INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"};
   Statement insertEvent_{connection_, "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)"};
+  Statement insertBlock_{connection_, "INSERT OR REPLACE INTO block_stamps VALUES (?, ?, ?, ?, ?)"};
+  Statement insertDecision_{connection_, "INSERT INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"};
   Statement addCounts_{connection_,
                        "UPDATE sessions SET samples_recorded = samples_recorded + ?, "
                        "samples_lost = samples_lost + ? WHERE id = ?"};
