@@ -24,6 +24,8 @@ std::optional<Duration> calibratedLagOf(const SessionSetup& setup) {
   return display ? display->calibratedLag : std::nullopt;
 }
 
+}  // namespace
+
 Plan planOf(const SessionSetup& setup) {
   Rig rig = readRig(setup.rigJson, "The session's rig");
   rig.sim = {};  // the simulator's truths are for the analysis to find
@@ -32,8 +34,6 @@ Plan planOf(const SessionSetup& setup) {
     stage.mode = display->info.mode;
   return compileWithSeed(readStoredExperiment(setup.experimentJson), rig, stage, setup.seed);
 }
-
-}  // namespace
 
 LiveAnalysis::LiveAnalysis(const std::filesystem::path& database, SessionId id, const Plan& plan)
     : database_(database, Database::IfMissing::Refuse),

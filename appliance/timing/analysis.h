@@ -7,6 +7,9 @@
 
 namespace photic {
 
+// The plan that a session ran, compiled again. It must have an experiment.
+Plan planOf(const SessionSetup& setup);
+
 // Judges the trials of a running session from what it has stored so far, with the code of the final analysis.
 class LiveAnalysis {
  public:

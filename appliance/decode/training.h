@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "appliance/decode/live_decoders.h"
+#include "db/database.h"
+
+// Models are JSON texts with a version, which later releases keep reading.
+namespace photic {
+
+struct TrainingRequest {
+  std::vector<SessionId> sessions;  // one may still be running, and then gives its judged trials
+  DecodeMethod method = DecodeMethod::Auto;
+  double mainsHz = 0;
+};
+
+struct TrainedModel {
+  std::string json;
+  std::int64_t trialsUsed = 0;
+  std::int64_t trialsFailed = 0;  // and so left out
+  std::string summary;            // a sentence for the operator, with the cross-validated result
+};
+
+// An SSVEP or an ERP model, as the trials' labels call for. Throws InputError if they are too few.
+TrainedModel trainModel(Database& database, const TrainingRequest& request);
+
+// Whether a live decoder could use it: the same rate and channels, and for SSVEP the same targets.
+bool fitsSsvep(const std::string& model, const SsvepSetup& setup);
+bool fitsErp(const std::string& model, const Montage& montage);
+
+}  // namespace photic
