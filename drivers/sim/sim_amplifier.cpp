@@ -53,6 +53,9 @@ SimLinkSettings readSimLinkSettings(JsonFields& sim) {
   SimLinkSettings link;
   link.clockPpm = sim.number("clock_ppm", link.clockPpm, -50'000, 50'000);
   link.latencyMs = sim.number("latency_ms", link.latencyMs, 0, 1000);
+  link.latencyJitterMs = sim.number("latency_jitter_ms", link.latencyJitterMs, 0, 100);
+  link.transferMs = sim.number("transfer_ms", link.transferMs, 0, 100);
+  link.markerElectrode = sim.integer("marker_electrode", 0, 0, kMaxChannels);
   link.burstMs = sim.number("burst_ms", link.burstMs, 0, 1500);
   link.packetLoss = sim.number("packet_loss", link.packetLoss, 0, 1);
   link.dropouts = readSimSpans(sim, "dropouts");

@@ -20,12 +20,15 @@ struct SimSpan {
 struct SimLinkSettings {
   double clockPpm = 0;            // positive is fast
   double latencyMs = 2;           // the least delay from a sample to its arrival
+  double latencyJitterMs = 0.4;   // the mean, and so the SD, of an exponential wait beyond that
+  double transferMs = 4;          // the board sends this much at a time, and at least one sample
   double burstMs = 0;             // packets are held and delivered together this often
   double packetLoss = 0;          // the chance that a packet is lost
   std::vector<SimSpan> dropouts;  // every packet is lost
   std::vector<SimSpan> unplugged;
   std::uint64_t seed = 1;
   std::vector<double> impedanceKilohms;  // of the electrodes, in turn
+  int markerElectrode = 0;               // from 1: this one also carries the first marker line
 };
 
 // A list of [start, length] pairs in seconds, or one such pair.

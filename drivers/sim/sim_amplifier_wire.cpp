@@ -6,9 +6,7 @@
 namespace photic {
 namespace {
 
-constexpr double kTransfersPerSecond = 250;
-// Beyond the least latency, each transfer waits a random time with this mean.
-constexpr double kMeanJitterMs = 0.4;
+constexpr double kMarkerMicrovolts = 50'000;
 constexpr Duration kLongestNap = 40ms;
 
 class RestingWorld final : public AnalogWorld {
@@ -47,7 +45,7 @@ SimWire::SimWire(const AmplifierSettings& settings, SimLinkSettings link, Analog
       random_(link_.seed),
       trueRateHz_(board_->conversionRateHz() * (1 + link_.clockPpm * 1e-6)),
       period_(fromSeconds(1 / trueRateHz_)),
-      conversionsPerTransfer_(std::max<std::int64_t>(1, std::llround(trueRateHz_ / kTransfersPerSecond))),
+      conversionsPerTransfer_(std::max<std::int64_t>(1, std::llround(trueRateHz_ * link_.transferMs / 1000))),
       eeg_(board_->electrodes()) {}
 
 void SimWire::startConverting() {
@@ -82,19 +80,30 @@ void SimWire::catchUp() {
 
 void SimWire::convert(Instant time) {
   const std::size_t before = filling_.size();
-  board_->convert(eeg_, world_.sample(time, period_, eeg_), filling_);
+  const WorldReading reading = world_.sample(time, period_, eeg_);
+  if (const auto wired = static_cast<std::size_t>(link_.markerElectrode); wired > 0 && wired <= eeg_.size())
+    eeg_[wired - 1] += kMarkerMicrovolts * (reading.markerLines & 1);
+  board_->convert(eeg_, reading, filling_);
   const bool lost = link_.packetLoss > 0 && random_.uniform() < link_.packetLoss;
   if (lost || touches(link_.dropouts, time, time)) filling_.resize(before);
-  if (++conversions_ % conversionsPerTransfer_ == 0 && !filling_.empty()) {
-    send(time + std::max(fromMilliseconds(link_.latencyMs), period_ / 2));
-  }
+  if (++conversions_ % conversionsPerTransfer_ == 0 && !filling_.empty()) send(time + leastDelay());
+}
+
+Duration SimWire::leastDelay() const { return std::max(fromMilliseconds(link_.latencyMs), period_ / 2); }
+
+Instant SimWire::nextArrival() const {
+  if (!underWay_.empty()) return underWay_.front().arrival;
+  if (!start_) return Instant::max();
+  const std::int64_t last = (conversions_ / conversionsPerTransfer_ + 1) * conversionsPerTransfer_ - 1;
+  // The nanosecond makes sure that catchUp() takes that conversion, however half a period was rounded.
+  return timeOf(last) + leastDelay() + 1ns;
 }
 
 void SimWire::send(Instant ready) {
   if (const Duration burst = fromMilliseconds(link_.burstMs); burst > 0ns) {
     ready = timeOf(0) + ((ready - timeOf(0)) / burst + 1) * burst;
   }
-  const Instant arrival = ready + fromMilliseconds(-kMeanJitterMs * std::log(1 - random_.uniform()));
+  const Instant arrival = ready + fromMilliseconds(-link_.latencyJitterMs * std::log(1 - random_.uniform()));
   if (!underWay_.empty() && underWay_.back().arrival >= ready) {
     underWay_.back().bytes.insert(underWay_.back().bytes.end(), filling_.begin(), filling_.end());
   } else {
@@ -122,7 +131,7 @@ Received SimWire::read(Instant opened, Instant deadline) {
       return {delivered_, time};
     }
     if (now >= deadline) return {};
-    clock_.sleepUntil(std::min(deadline, now + kLongestNap));
+    clock_.sleepUntil(std::min({deadline, nextArrival(), now + kLongestNap}));
   }
 }
 

@@ -10,7 +10,7 @@
 namespace photic {
 
 // An emulated board with its own clock, and its link to the host. It has no thread: whenever the host looks,
-// it catches up with the time. Bytes carry the time at which they arrived, so the host may look seldom.
+// it catches up with the time. A read returns as soon as bytes arrive, and they carry that time.
 class SimWire {
  public:
   SimWire(const AmplifierSettings& settings, SimLinkSettings link, AnalogWorld& world, Clock& clock);
@@ -29,6 +29,9 @@ class SimWire {
 
   void catchUp();
   void convert(Instant time);
+  Duration leastDelay() const;
+  // No bytes come before this.
+  Instant nextArrival() const;
   void send(Instant ready);
   void reply(ByteView bytes);
   Received read(Instant opened, Instant deadline);
