@@ -5,6 +5,7 @@
 #include <set>
 
 #include "appliance/experiment/import/draft.h"
+#include "appliance/experiment/import/xml_document.h"
 #include "appliance/experiment/import/xml_label.h"
 #include "appliance/experiment/reader.h"
 #include "core/error.h"
@@ -15,42 +16,12 @@ namespace {
 
 constexpr double kFarthest = 20'000;
 
-std::string declaredEncoding(std::string_view bytes) {
-  const std::string start = asciiLower(bytes.substr(0, std::min<std::size_t>(bytes.find("?>"), 200)));
-  const std::size_t open = start.find_first_of("\"'", start.find("encoding"));
-  if (start.find("<?xml") == std::string::npos || open == std::string::npos) return {};
-  return std::string(
-      trim(bytes.substr(open + 1, start.find(start[open], open + 1) - open - 1).substr(0, 40)));
-}
-
-class XmlFile {
- public:
-  XmlFile(std::string_view bytes, Draft& into) : draft(into) {
-    const std::string text = draft.decode(bytes, declaredEncoding(bytes));
-    for (std::size_t i = 0; i < text.size(); ++i) {
-      if (text[i] == '\n' || (text[i] == '\r' && text[i + 1] != '\n'))
-        lineEnds_.push_back(static_cast<std::ptrdiff_t>(i));
-    }
-    // pugixml neither expands entities nor reads the files that a DOCTYPE names.
-    const pugi::xml_parse_result result =
-        tree.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
-    if (!result) {
-      throw InputError(
-          fmt::format("{}: line {}: this is not well-formed XML ({}). Check the tags and the quotes there.",
-                      draft.source, lineAt(result.offset), asciiLower(result.description())));
-    }
-  }
-
-  std::ptrdiff_t lineAt(std::ptrdiff_t offset) const {
-    return std::ranges::lower_bound(lineEnds_, offset) - lineEnds_.begin() + 1;
-  }
+struct XmlFile : XmlDocument {
+  XmlFile(std::string_view bytes, Draft& into)
+      : XmlDocument(into.decode(bytes, declaredEncoding(bytes)), into.source), draft(into) {}
 
   Draft& draft;
-  pugi::xml_document tree;
   LabelRuler ruler;
-
- private:
-  std::vector<std::ptrdiff_t> lineEnds_;
 };
 
 // An element's attributes, in any letter case. One that is empty counts as absent.
