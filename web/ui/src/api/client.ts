@@ -63,6 +63,8 @@ export const post = <T = unknown>(path: string, body: unknown = {}, signal?: Abo
 export const put = <T = unknown>(path: string, body: unknown) => json<T>(send("PUT", path, body));
 export const remove = (path: string) => json<unknown>(send("DELETE", path, undefined));
 
+export const file = async (path: string, body: unknown) => (await send("POST", path, body)).blob();
+
 /** A GET, or a POST if there is a body. */
 export async function picture(path: string, body: unknown, signal: AbortSignal): Promise<ImageBitmap> {
   return createImageBitmap(await (await send(body ? "POST" : "GET", path, body, signal)).blob());

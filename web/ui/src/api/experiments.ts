@@ -30,6 +30,8 @@ export interface Target {
 }
 
 export interface PlannedSequence {
+  name: string;
+  rest: boolean;
   frames: number | null;
   duration_s: number;
   stimuli: { color: string; onset_s: number; duration_s: number }[];

@@ -28,6 +28,8 @@ export interface SessionDetail extends Session {
   version: string;
   seed: string;
   has_experiment: boolean;
+  /** What was decoded while it ran. */
+  task: "ssvep_speller" | "p300_speller" | "cursor" | "flicker" | null;
 }
 
 export interface Traces {
@@ -67,6 +69,15 @@ export interface Gap {
   cause: string;
 }
 
+export interface Decision {
+  selection: number;
+  cued: string | null;
+  chosen: string | null;
+  confidence: number;
+  seconds: number;
+  text: string;
+}
+
 export interface Feed {
   cursor: string;
   more: boolean;
@@ -75,6 +86,7 @@ export interface Feed {
   trials: Trial[];
   events: SessionEvent[];
   gaps: Gap[];
+  decisions: Decision[];
 }
 
 export interface ChannelSpectrum {

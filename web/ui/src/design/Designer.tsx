@@ -14,6 +14,7 @@ import type { SaveState } from "./saving";
 import { SequenceList } from "./SequenceList";
 import { useShortcuts } from "./shortcuts";
 import { Stage } from "./Stage";
+import { TaskBench } from "./task/TaskBench";
 import { type Compiled, useCompiled } from "./useCompiled";
 import { XmlDialog } from "./XmlDialog";
 
@@ -75,9 +76,11 @@ function Head({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
         >
           Download
         </Button>
-        <Button hint="Download as ssvep_p300 XML" onClick={() => setXmlOpen(true)}>
-          XML…
-        </Button>
+        {!experiment.task && (
+          <Button hint="Download as ssvep_p300 XML" onClick={() => setXmlOpen(true)}>
+            XML…
+          </Button>
+        )}
         <Button
           kind="primary"
           icon="play"
@@ -190,20 +193,28 @@ function Timeline({ editor, compiled }: { editor: Editor; compiled: Compiled }) 
 
 function Workbench({ editor }: { editor: Editor }) {
   const compiled = useCompiled(editor);
+  const { task } = editor.experiment;
+  const messages = <Messages editor={editor} compiled={compiled} />;
   useShortcuts(editor);
   return (
     <>
       <Head editor={editor} compiled={compiled} />
       <SaveTrouble editor={editor} />
-      <div class="workbench">
-        <SequenceList editor={editor} compiled={compiled} />
-        <div class="middle stack">
-          <Stage editor={editor} compiled={compiled} />
-          <Messages editor={editor} compiled={compiled} />
-          <Timeline editor={editor} compiled={compiled} />
+      {task ? (
+        <TaskBench editor={editor} compiled={compiled} task={task}>
+          {messages}
+        </TaskBench>
+      ) : (
+        <div class="workbench">
+          <SequenceList editor={editor} compiled={compiled} />
+          <div class="middle stack">
+            <Stage editor={editor} compiled={compiled} />
+            {messages}
+            <Timeline editor={editor} compiled={compiled} />
+          </div>
+          <Properties editor={editor} compiled={compiled} />
         </div>
-        <Properties editor={editor} compiled={compiled} />
-      </div>
+      )}
     </>
   );
 }

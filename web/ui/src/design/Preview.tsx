@@ -1,6 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import { picture } from "../api/client";
 import { clamp } from "../model/edit";
+import type { Experiment } from "../model/experiment";
 import { fixed } from "../model/format";
 import { Button } from "../widgets/Button";
 import { NumberField } from "../widgets/fields";
@@ -14,8 +15,15 @@ import type { Compiled } from "./useCompiled";
 const SLOW_FRAME_MS = 400;
 const LEAST_FRAME_MS = 180;
 
-function Frames({ editor, frames, hz }: { editor: Editor; frames: number; hz: number }) {
-  const { experiment, index, sequence } = editor;
+interface FramesProps {
+  experiment: Experiment;
+  index: number;
+  frames: number;
+  hz: number;
+  hasBars?: boolean;
+}
+
+export function Frames({ experiment, index, frames, hz, hasBars }: FramesProps) {
   const [wanted, setWanted] = useState(0);
   const [score, setScore] = useState(0);
   const [playing, setPlaying] = useState(false);
@@ -66,7 +74,7 @@ function Frames({ editor, frames, hz }: { editor: Editor; frames: number; hz: nu
           value={frame}
           onInput={(event) => setWanted(event.currentTarget.valueAsNumber)}
         />
-        {sequence.stimuli.some((stimulus) => stimulus.bar) && (
+        {hasBars && (
           <div class="inline-fields">
             <NumberField label="Bar score" min={0} step={0.1} value={score} onChange={setScore} />
           </div>
@@ -80,9 +88,23 @@ function Frames({ editor, frames, hz }: { editor: Editor; frames: number; hz: nu
 }
 
 export function Preview({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
-  const { plan, stale } = compiled;
-  const frames = plan?.sequences[editor.index]?.frames;
-  if (plan?.display && frames) return <Frames editor={editor} frames={frames} hz={plan.display.refresh_hz} />;
+  const { experiment, index, sequence } = editor;
+  const { plan } = compiled;
+  const frames = plan?.sequences[index]?.frames;
+  if (!plan?.display || !frames) return <NoPreview compiled={compiled} />;
+  const hasBars = sequence.stimuli.some((stimulus) => stimulus.bar);
+  return (
+    <Frames
+      experiment={experiment}
+      index={index}
+      frames={frames}
+      hz={plan.display.refresh_hz}
+      hasBars={hasBars}
+    />
+  );
+}
+
+export function NoPreview({ compiled: { plan, stale } }: { compiled: Compiled }) {
   if (stale) return <Loading what="the preview" />;
   return (
     <Empty icon="image" title="Nothing to preview">

@@ -11,6 +11,7 @@ import { useLoad } from "../widgets/useLoad";
 import type { Editor } from "./editor";
 import { imageUrl } from "./images";
 import { StimulusProperties } from "./StimulusProperties";
+import { DecoderGroup } from "./task/DecoderGroup";
 import type { Compiled } from "./useCompiled";
 
 const MIRROR = "mirror ";
@@ -127,7 +128,7 @@ function Images({ editor }: { editor: Editor }) {
   );
 }
 
-function ExperimentProperties({ editor, rig }: { editor: Editor; rig?: RigSummary }) {
+export function ExperimentProperties({ editor, rig }: { editor: Editor; rig?: RigSummary }) {
   const { experiment, screen } = editor;
   const set = (changes: Partial<Experiment>, gesture?: object) =>
     editor.edit((old) => patched(old, changes), gesture);
@@ -189,6 +190,7 @@ function ExperimentProperties({ editor, rig }: { editor: Editor; rig?: RigSummar
           onChange={(background, gesture) => set({ background }, gesture)}
         />
       </Group>
+      {!experiment.task && <DecoderGroup editor={editor} />}
       <Images editor={editor} />
     </>
   );

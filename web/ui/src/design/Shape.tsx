@@ -4,6 +4,7 @@ import { type Bar, DEFAULT_CORNERS, type Experiment, screenOf, type Stimulus } f
 import { type Box, boxOf } from "../model/geometry";
 import { onScreen } from "../model/stimuli";
 import { imageUrl } from "./images";
+import { TaskSketch } from "./task/TaskSketch";
 
 // A still sketch for editing. The preview shows what the renderer draws.
 
@@ -164,6 +165,7 @@ export function Thumbnail({ stimuli, experiment }: { stimuli: Stimulus[]; experi
         .map((stimulus, index) => (
           <Shape key={index} stimulus={stimulus} experiment={experiment} />
         ))}
+      {experiment.task && <TaskSketch task={experiment.task} screen={screenOf(experiment)} />}
       {light &&
         [0.36, 0.64].map((at) => (
           <circle key={at} cx={width * at} cy={height / 2} r={width * 0.11} fill={hexColor(light.color)} />

@@ -1,7 +1,7 @@
 import { useMemo } from "preact/hooks";
 import { type Check, check, otherWarnings, type Plan, type Target } from "../api/experiments";
 import type { Experiment } from "../model/experiment";
-import { type Message, type Place, readMessage } from "../model/messages";
+import { type Message, type Place, readMessage, readTaskMessage } from "../model/messages";
 import { resolve } from "../model/sequences";
 import { titleOf } from "../model/stimuli";
 import { useLoad } from "../widgets/useLoad";
@@ -10,6 +10,8 @@ import type { Editor } from "./editor";
 /** What the compiler made of the experiment, arranged for the sequence on the canvas. */
 export interface Compiled {
   plan?: Plan;
+  /** What the plan was made from. */
+  checked?: Experiment;
   messages: Message[];
   /** It describes the experiment as it was before the last edit. */
   stale: boolean;
@@ -25,9 +27,11 @@ export function messagesOf(result: Check, experiment: Experiment): Message[] {
       ? `“${titleOf(stimulus)}” in “${experiment.sequences[sequence.owner]?.name}”`
       : `“${sequence.name}”`;
   };
-  if (!result.plan) return [readMessage("error", result.error ?? "", nameOf)];
+  const read = (level: Message["level"], text: string) =>
+    experiment.task ? readTaskMessage(level, text) : readMessage(level, text, nameOf);
+  if (!result.plan) return [read("error", result.error ?? "")];
   // A warning about a stimulus comes once for each clone that shows it.
-  const warnings = otherWarnings(result.plan).map((warning) => readMessage("warning", warning, nameOf));
+  const warnings = otherWarnings(result.plan).map((warning) => read("warning", warning));
   return [...new Map(warnings.reverse().map((warning) => [warning.text, warning])).values()].reverse();
 }
 
@@ -36,7 +40,7 @@ export function useCompiled(editor: Editor): Compiled {
   const { value, problem, pending } = useLoad(
     async (signal) => {
       const result = await check(experiment, signal);
-      return { plan: result.plan, messages: messagesOf(result, experiment) };
+      return { checked: experiment, plan: result.plan, messages: messagesOf(result, experiment) };
     },
     [experiment, editor.saver.state.value === "failed"],
     { delayMs: 200 },
@@ -56,6 +60,7 @@ export function useCompiled(editor: Editor): Compiled {
     );
     return {
       plan,
+      checked: value?.checked,
       messages,
       stale: pending,
       targetOf: (stimulus) => targets.get(stimulus),

@@ -1,6 +1,8 @@
 // The experiment file of docs/experiments.md. Edits never change a value in place, so that the undo history
 // can share all that an edit leaves alone.
 
+import type { Decoder, Task } from "./task";
+
 export type ShapeType = "rectangle" | "circle" | "triangle" | "checkerboard" | "cross" | "text" | "image";
 export type StimulusType = ShapeType | "goggles" | "led";
 
@@ -96,8 +98,11 @@ export interface Experiment {
   screen?: Partial<Screen>;
   background?: string;
   seed?: number;
+  /** With a task, these two are empty. */
   sequences: Sequence[];
   blocks: Block[];
+  task?: Task;
+  decoder?: Decoder;
   images?: Record<string, string>;
 }
 

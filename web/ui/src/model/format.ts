@@ -14,6 +14,15 @@ export function fixed(value: number | null | undefined, decimals: number, unit =
   );
 }
 
+export function percent(share: number | null | undefined): string {
+  return share == null ? ABSENT : `${trimmed(share * 100, 1)} %`;
+}
+
+/** A speller's key by a name that can be seen. */
+export function visible(key: string): string {
+  return key === " " ? "space" : key;
+}
+
 export function whole(value: number | null | undefined): string {
   return value == null ? ABSENT : value.toLocaleString("en-US").replaceAll(",", "\u202f");
 }

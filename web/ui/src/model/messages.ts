@@ -1,3 +1,5 @@
+import { sentence } from "./format";
+
 // The compiler's messages say where in the file their cause is, as in "sequences[2].stimuli[0].flicker".
 
 export interface Place {
@@ -43,4 +45,13 @@ export function readMessage(
     (_, block: string) => `Block ${Number(block) + 1}`,
   );
   return { level, text, places };
+}
+
+/** A task's sequences are not the user's own, so only the names of what is in them mean anything. */
+export function readTaskMessage(level: Message["level"], written: string): Message {
+  const text = written
+    .replace(/^.*?: (?=(?:task|decoder)[.:]|sequences\[)/, "")
+    .replace(/sequences\[\d+\][\w.[\]]*:? ?/g, "")
+    .replace(/^(?:task|decoder)\.(\w+)/, (_, key: string) => sentence(key));
+  return { level, text, places: [] };
 }

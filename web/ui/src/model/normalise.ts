@@ -5,14 +5,19 @@ import { parseNumber } from "./format";
 // The format allows several spellings of one thing. The designer works on one of them.
 
 const words = (text: string) => new Set(text.split(" "));
-const CHOICES = words("type waveform mode brush sensor y");
+const CHOICES = words("type waveform mode brush sensor y method");
 const NAMES = words("name clone_of mirror sequence sequences between");
-const TEXTS = words("description text label image image2");
-const FLAGS = words("scale rest whole_frames blinking shuffle repeat_failed");
+const TEXTS = words("description text label image image2 symbols");
+const FLAGS = words("scale rest whole_frames blinking shuffle repeat_failed undo reuse_model");
 const NUMBERS = words(
   "version seed width height duration code x y size onset corners columns rows thickness led dx dy " +
-    "threshold frequency phase count repeat gap jitter",
+    "threshold frequency phase count repeat gap jitter selections group calibration cue result " +
+    "frequency_step phase_step flash pause rounds low high spatial_filter order window speed tolerance " +
+    "timeout baseline confidence shortest step longest mains",
 );
+
+// The keys inside these are the user's own.
+const VERBATIM = words("images weights");
 
 const canonical = (word: string) => word.trim().toLowerCase().replaceAll("-", "_");
 
@@ -30,7 +35,7 @@ function plainValue(value: string | number, key: string): unknown {
 function plain(value: unknown, key = ""): unknown {
   if (typeof value === "string" || typeof value === "number") return plainValue(value, key);
   if (Array.isArray(value)) return value.map((item) => plain(item, key));
-  if (typeof value !== "object" || value === null || key === "images") return value;
+  if (typeof value !== "object" || value === null || VERBATIM.has(key)) return value;
   const entries = Object.entries(value).filter(([, item]) => item !== null);
   return Object.fromEntries(entries.map(([name, item]) => [canonical(name), plain(item, canonical(name))]));
 }
@@ -50,11 +55,12 @@ export function normalise(document: unknown, fallbackName = "Untitled"): Experim
   const sequences = (file.sequences ?? []).map((sequence): Sequence =>
     patched(sequence, { stimuli: sequence.stimuli?.map(normaliseStimulus) }),
   );
+  const inOrder = { sequences: sequences.map((sequence) => sequence.name) };
   return {
     version: 1,
     name: fallbackName,
     ...file,
     sequences,
-    blocks: file.blocks?.length ? file.blocks : [{ sequences: sequences.map((sequence) => sequence.name) }],
+    blocks: file.blocks?.length ? file.blocks : file.task ? [] : [inOrder],
   };
 }

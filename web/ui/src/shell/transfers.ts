@@ -6,7 +6,7 @@ import { reasonOf } from "./notices";
 
 export interface Job {
   job: string;
-  kind: "export" | "import" | "backup" | "restore";
+  kind: "export" | "import" | "backup" | "restore" | "decode" | "train";
   state: "running" | "done" | "failed" | "cancelled";
   progress: number;
   message: string;
@@ -45,23 +45,35 @@ export const arrivals = signal(0);
 const POLL_MS = 300;
 const LINGER_MS = 12_000;
 
-async function follow(transfer: Transfer, started: Job, downloads: boolean): Promise<void> {
-  let job = (transfer.job.value = started);
+/** Gives the job once it is done, or nothing once `abort` says so. Throws if it fails. */
+export async function awaitJob(
+  started: Job,
+  onNews: (job: Job) => void,
+  abort: AbortSignal,
+): Promise<Job | undefined> {
+  let job = started;
+  onNews(job);
   while (job.state === "running") {
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-    if (transfer.abort.signal.aborted) return;
-    try {
-      job = transfer.job.value = await get<Job>(`/jobs/${job.job}`);
-    } catch (error) {
-      if (hasCode(error, "unreachable")) continue;
-      transfer.problem.value = hasCode(error, "not_found")
-        ? "It was cancelled, or Photic restarted. Start it again."
-        : reasonOf(error);
-      return;
-    }
+    const news = await get<Job>(`/jobs/${job.job}`, {}, abort).catch((error) => {
+      if (hasCode(error, "unreachable")) return job;
+      throw hasCode(error, "not_found")
+        ? new Error("It was cancelled, or Photic restarted. Start it again.")
+        : error;
+    });
+    if (abort.aborted) return undefined;
+    onNews((job = news));
   }
-  if (job.state !== "done") transfer.problem.value = job.message || "It was cancelled.";
-  else if (!job.file) arrivals.value++;
+  if (job.state !== "done") throw new Error(job.message || "It was cancelled.");
+  return job;
+}
+
+async function follow(transfer: Transfer, started: Job, downloads: boolean): Promise<void> {
+  const job = await awaitJob(started, (news) => (transfer.job.value = news), transfer.abort.signal).catch(
+    (error) => void (transfer.problem.value = reasonOf(error)),
+  );
+  if (!job) return;
+  if (!job.file) arrivals.value++;
   else if (downloads) {
     download(job.file.url, job.file.name);
     if (job.warnings.length === 0) setTimeout(() => void transfer.dismiss(), LINGER_MS);

@@ -2,7 +2,7 @@ export function download(url: string, name = ""): void {
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
 }
 
-export function downloadText(text: string, name: string): void {
+export function downloadText(text: string | Blob, name: string): void {
   const url = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
   download(url, name);
   setTimeout(() => URL.revokeObjectURL(url), 60_000);

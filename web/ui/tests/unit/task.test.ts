@@ -1,0 +1,55 @@
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { readTaskMessage } from "../../src/model/messages";
+import { normalise } from "../../src/model/normalise";
+import { parseRows, parseWeights, weightsText } from "../../src/model/task";
+
+describe("tasks", () => {
+  test("a file keeps its channels' names and its text, and gets no sequence or block", () => {
+    const weights = { "C3-Ref": -1, Name: 2 };
+    const file = normalise({
+      Task: {
+        Type: "P300-Speller",
+        TEXT: " 42",
+        symbols: " 24a",
+        undo: "no",
+        rounds: "3",
+        controls: [{ weights }],
+      },
+      decoder: { Method: "LDA", "reuse-model": "yes" },
+    });
+    assert.deepEqual(file.task, {
+      type: "p300_speller",
+      text: " 42",
+      symbols: " 24a",
+      undo: false,
+      rounds: 3,
+      controls: [{ weights }],
+    });
+    assert.deepEqual(file.decoder, { method: "lda", reuse_model: true });
+    assert.deepEqual([file.sequences, file.blocks], [[], []]);
+  });
+
+  test("weights and filters are read as people type them, or not at all", () => {
+    const weights = { "EEG C3": -0.5, 4: 1 };
+    assert.deepEqual(parseWeights(" EEG C3: −0,5\n\n4=1 "), weights);
+    assert.deepEqual(parseWeights(weightsText(weights)), weights);
+    for (const text of ["", "C3", "C3 = x", "C3 = 1\nC3 = 2", "C3 = 1, C4 = 2"])
+      assert.equal(parseWeights(text), undefined, text);
+    assert.deepEqual(parseRows("1\t-0,25\n\n0.5, 2\n3;4"), [
+      [1, -0.25],
+      [0.5, 2],
+      [3, 4],
+    ]);
+    for (const text of ["1 2\n3", "1 x", "1,2,3"]) assert.equal(parseRows(text), undefined, text);
+  });
+
+  test("messages leave out the sequences that a task made", () => {
+    const said = (text: string) => readTaskMessage("error", text).text;
+    assert.equal(said("Experiment: task.frequency_step: too small."), "Frequency step: too small.");
+    assert.equal(
+      said('Speller: sequences[2].stimuli[0] "A" and sequences[2].stimuli[1] "B": alike.'),
+      '"A" and "B": alike.',
+    );
+  });
+});
