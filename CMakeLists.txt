@@ -22,6 +22,7 @@ add_subdirectory(web/server)
 add_subdirectory(tests)
 if(NOT PHOTIC_FUZZ)
   add_subdirectory(web/ui)
+  add_subdirectory(packaging)
 endif()
 
 # The build tree has the layout of an installation, so the programs find their data in one way.

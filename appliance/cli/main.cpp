@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "appliance/cli/command.h"
+#include "appliance/cli/common_parameters.h"
 #include "core/error.h"
 #include "core/installation.h"
 
@@ -13,14 +14,6 @@ namespace {
 
 constexpr int kFailure = 1;
 constexpr int kBadInput = 2;
-
-const std::vector<Parameter> kCommonParameters{
-    {"--db", Parameter::Optional, "The database; by default ~/.local/share/photic/photic.db"},
-    {"--rig", Parameter::Optional, "A rig profile; by default the simulated rig"},
-    {"--set", Parameter::Many, "KEY=VALUE: overrides one key of the rig profile"},
-    {"--json", Parameter::Flag, "Print the result as JSON"},
-    {"--accept-flicker-risk", Parameter::Flag, "Acknowledge that flicker can provoke seizures"},
-};
 
 CLI::Option* declare(CLI::App& app, const Parameter& parameter) {
   if (parameter.kind == Parameter::Flag) return app.add_flag(parameter.name)->description(parameter.help);
