@@ -4,11 +4,12 @@ pkg_check_modules(PUGIXML REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(SOUND_FILES REQUIRED sndfile soxr)
 
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(BOX REQUIRED IMPORTED_TARGET libsystemd libcrypto)
 
 photic_layer(appliance EXCEPT cli)
 target_link_libraries(photic_appliance
   PUBLIC photic_drivers photic_db
-  PRIVATE Eigen3::Eigen PkgConfig::RENDER PkgConfig::PUGIXML PkgConfig::SODIUM ${SOUND_FILES_LINK_LIBRARIES})
+  PRIVATE Eigen3::Eigen PkgConfig::RENDER PkgConfig::PUGIXML PkgConfig::SODIUM PkgConfig::BOX ${SOUND_FILES_LINK_LIBRARIES})
 
 # Commands register themselves, so they are linked as objects: a library would leave them out.
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)

@@ -1,14 +1,18 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "appliance/cli/command.h"
+#include "appliance/cli/serving.h"
 #include "core/error.h"
 
 namespace photic {
 namespace {
 
+Rig rigInUse(const ServiceFiles& files) {
+  return std::filesystem::exists(files.rigInUse()) ? loadRig(files.rigInUse()) : files.rig();
+}
+
 int lightsOff(const Arguments& arguments) {
-  const Rig rig = arguments.rig();
+  const Rig rig = arguments.has("--in-use") ? rigInUse(serviceFilesFrom(arguments)) : arguments.rig();
   std::vector<std::string> failures = switchOffGoggles(rig.goggles);
   try {
     if (rig.marker.driver == MarkerDriver::Gpio) openMarker(rig.marker);
@@ -32,7 +36,8 @@ int lightsOff(const Arguments& arguments) {
 const CommandRegistration registration(
     {{"lights-off",
       "Switch off every LED and marker line of the rig, after the engine has died",
-      {},
+      {{"--in-use", Parameter::Flag,
+        "Take the rig of the server's last run if that was cut off, or else its saved one"}},
       lightsOff}});
 
 }  // namespace

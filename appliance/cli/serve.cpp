@@ -5,51 +5,20 @@
 #include <atomic>
 #include <iostream>
 
-#include "appliance/cli/command.h"
+#include "appliance/box/data_owner.h"
+#include "appliance/cli/serving.h"
 #include "appliance/engine/stop_signals.h"
 #include "appliance/service/credentials.h"
 #include "appliance/service/engine_service.h"
 #include "appliance/service/listen_address.h"
 #include "appliance/service/web_process.h"
-#include "appliance/timing/report.h"
 #include "core/clock.h"
 
 namespace photic {
 namespace {
 
 constexpr Duration kWatchPeriod = 50ms;
-constexpr double kDefaultWebMegabytes = 1024;
-
-ServiceFiles filesFrom(const Arguments& arguments) {
-  return {arguments.database(), arguments.text("--rig"), arguments.all("--set")};
-}
-
-// A saved profile that has gone bad must not keep the operator from the page where it can be mended.
-void checkRig(const ServiceFiles& files) {
-  loadRig(files.namedRig, files.rigOverrides);
-  try {
-    files.rig();
-  } catch (const InputError& error) {
-    printWarning(error.what());
-  }
-}
-
-WebSettings webSettingsFrom(const Arguments& arguments, const ListenAddress& address) {
-  const double half = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) *
-                      static_cast<double>(::sysconf(_SC_PAGESIZE)) / (2 << 20);
-  const double megabytes =
-      arguments.number("--web-memory", 256, 1 << 20).value_or(std::clamp(half, 256.0, kDefaultWebMegabytes));
-  WebSettings settings{.files = filesFrom(arguments),
-                       .hostNames = arguments.all("--host-name"),
-                       .certificate = arguments.text("--tls-cert"),
-                       .key = arguments.text("--tls-key"),
-                       .memoryBytes = static_cast<std::uint64_t>(megabytes) << 20,
-                       .engine = ::getpid()};
-  if (settings.certificate.empty() != settings.key.empty())
-    throw InputError("TLS needs both --tls-cert and --tls-key.");
-  settings.hostNames.push_back(address.host);
-  return settings;
-}
+constexpr std::string_view kServiceDatabase = "/var/lib/photic/photic.db";
 
 UniqueFd openListener(const ListenAddress& address, const WebSettings& settings) {
   UniqueFd listener = bindTo(address);
@@ -69,20 +38,6 @@ UniqueFd openListener(const ListenAddress& address, const WebSettings& settings)
   return listener;
 }
 
-void analyseInterrupted(const std::filesystem::path& path) {
-  Database database(path, Database::IfMissing::Refuse);
-  for (const SessionInfo& session : database.sessions()) {
-    if (session.analysed) continue;
-    try {
-      ensureAnalysed(database, session.id);
-      if (session.state == SessionState::Interrupted)
-        printWarning(fmt::format("Session {} was interrupted. What it had recorded is kept.", session.id));
-    } catch (const std::exception& error) {
-      printWarning(fmt::format("Session {} could not be analysed: {}", session.id, error.what()));
-    }
-  }
-}
-
 void printUrl(int listener, const WebSettings& settings, bool json) {
   ListenAddress bound = boundAddress(listener);
   if (bound.host == "0.0.0.0" || bound.host == "::") bound.host = machineName();
@@ -96,8 +51,10 @@ void printUrl(int listener, const WebSettings& settings, bool json) {
 
 int serve(const Arguments& arguments) {
   const ListenAddress address = parseListenAddress(arguments.text("--listen", "127.0.0.1:8080"));
-  const WebSettings settings = webSettingsFrom(arguments, address);
-  checkRig(settings.files);
+  WebSettings settings = webSettingsFrom(arguments);
+  settings.engine = ::getpid();
+  settings.hostNames.push_back(address.host);
+  checkServedRig(settings.files);
   const UniqueFd listener = openListener(address, settings);
   const EngineLock lock(settings.files.database);
   analyseInterrupted(lock.database());
@@ -105,7 +62,7 @@ int serve(const Arguments& arguments) {
   std::atomic<bool> ending = false;
   const StopSignals signals([&] { ending = true; });
   const PrivateFolder work(settings.files.workFolder());
-  const EngineService engine(lock, settings.files);
+  const EngineService engine(lock, settings.files, BoxRole::Guest);
   WebProcess web(settings, listener.get());
   printUrl(listener.get(), settings, arguments.json());
   for (; !ending; systemClock().sleepFor(kWatchPeriod)) {
@@ -133,7 +90,11 @@ std::string askSecret(std::string_view prompt) {
 }
 
 int password(const Arguments& arguments) {
-  const std::filesystem::path file = filesFrom(arguments).credentials();
+  if (std::error_code none; !arguments.has("--db") && std::filesystem::exists(kServiceDatabase, none))
+    printWarning(
+        fmt::format("This is not the system service's password. For that, add --db {}", kServiceDatabase));
+  const AsDataOwner owner(arguments.database());
+  const std::filesystem::path file = serviceFilesFrom(arguments).credentials();
   const bool remove = arguments.has("--remove");
   if (remove) {
     std::filesystem::remove(file);
@@ -153,14 +114,9 @@ int password(const Arguments& arguments) {
 }
 
 const CommandRegistration registration({
-    {"serve",
-     "Run the engine and the browser UI",
-     {{"--listen", Parameter::Optional, "HOST:PORT; by default 127.0.0.1:8080. Port 0 takes a free one"},
-      {"--host-name", Parameter::Many, "A further name by which browsers reach this box"},
-      {"--tls-cert", Parameter::Optional, "Serve HTTPS with this PEM certificate"},
-      {"--tls-key", Parameter::Optional, "The certificate's PEM private key"},
-      {"--web-memory", Parameter::Optional,
-       "The web process's memory cap in MB; by default 1024, or half the box's"}},
+    {"serve", "Run the engine and the browser UI",
+     withWebParameters({{"--listen", Parameter::Optional,
+                         "HOST:PORT; by default 127.0.0.1:8080. Port 0 takes a free one"}}),
      serve},
     {"password",
      "Set the password for the browser UI, from the terminal or the first line of the input",

@@ -5,7 +5,12 @@
 #include <sys/prctl.h>
 
 #include <array>
+#include <charconv>
+#include <optional>
 #include <thread>
+
+#include "appliance/box/system_path.h"
+#include "drivers/device_files.h"
 
 namespace photic {
 namespace {
@@ -14,6 +19,24 @@ bool setPriority(Priority priority) {
   const sched_param parameter{.sched_priority = static_cast<int>(priority)};
   // Threads that a library starts from here must not inherit it.
   return pthread_setschedparam(pthread_self(), SCHED_FIFO | SCHED_RESET_ON_FORK, &parameter) == 0;
+}
+
+// The last of a list such as "3" or "1,2-3".
+std::optional<int> isolatedCore() {
+  const std::string list = firstLineOf(systemPath("sys/devices/system/cpu/isolated"));
+  int core = 0;
+  const char* last = list.data() + (list.find_last_of(",-") + 1);
+  if (std::from_chars(last, list.data() + list.size(), core).ec != std::errc()) return std::nullopt;
+  return core;
+}
+
+// The scheduler puts nothing on an isolated core by itself.
+void moveToIsolatedCore() {
+  const std::optional<int> core = isolatedCore();
+  if (!core) return;
+  cpu_set_t only{};
+  CPU_SET(*core, &only);
+  pthread_setaffinity_np(pthread_self(), sizeof only, &only);
 }
 
 }  // namespace
@@ -28,6 +51,7 @@ void enterRealTime(Priority priority) {
   prctl(PR_SET_TIMERSLACK, 1);
   std::array<char, 128 << 10> stack{};
   mlock(stack.data(), stack.size());
+  moveToIsolatedCore();
   setPriority(priority);
 }
 

@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
+#include <algorithm>
 #include <array>
 
 #include "core/clock.h"
@@ -15,14 +16,15 @@ namespace {
 
 // The longest that a stalled web process can keep the engine from the next call.
 constexpr Duration kCallerPatience = 2s;
+constexpr std::string_view kSocketName = "engine.sock";
 
 // A socket's path has room for only 107 bytes, so it is reached through a descriptor of its folder.
 class SocketAddress {
  public:
-  explicit SocketAddress(const std::filesystem::path& folder)
-      : folder_(::open(folder.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC)) {
-    fmt::format_to_n(address_.sun_path, sizeof address_.sun_path - 1, "/proc/self/fd/{}/engine.sock",
-                     folder_.get());
+  explicit SocketAddress(const std::filesystem::path& path)
+      : folder_(::open(path.parent_path().c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC)) {
+    fmt::format_to_n(address_.sun_path, sizeof address_.sun_path - 1, "/proc/self/fd/{}/{}", folder_.get(),
+                     path.filename().string());
   }
   const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&address_); }
   socklen_t size() const { return sizeof address_; }
@@ -63,17 +65,25 @@ std::string receiveAll(const UniqueFd& socket) {
 
 }  // namespace
 
-Json callEngine(const std::filesystem::path& workFolder, const Json& request, Duration patience,
-                std::string_view experiment) {
+std::string exchangeOverSocket(const std::filesystem::path& path,
+                               std::initializer_list<std::string_view> pieces, Duration patience) {
   const UniqueFd socket = openSocket();
   setPatience(socket, patience);
-  const SocketAddress address(workFolder);
-  const bool sent = ::connect(socket.get(), address.get(), address.size()) == 0 &&
-                    sendAll(socket, dumpJson(request) + "\n") && sendAll(socket, experiment) &&
-                    ::shutdown(socket.get(), SHUT_WR) == 0;
-  Json reply = Json::parse(sent ? receiveAll(socket) : "", nullptr, false);
+  const SocketAddress address(path);
+  const bool sent =
+      ::connect(socket.get(), address.get(), address.size()) == 0 &&
+      std::ranges::all_of(pieces, [&](std::string_view piece) { return sendAll(socket, piece); }) &&
+      ::shutdown(socket.get(), SHUT_WR) == 0;
+  return sent ? receiveAll(socket) : "";
+}
+
+Json callEngine(const std::filesystem::path& workFolder, const Json& request, Duration patience,
+                std::string_view experiment) {
+  Json reply = Json::parse(
+      exchangeOverSocket(workFolder / kSocketName, {dumpJson(request), "\n", experiment}, patience), nullptr,
+      false);
   if (!reply.is_object())
-    throw EngineUnreachable("The engine does not answer. If this goes on, restart `photic serve`.");
+    throw EngineUnreachable("The engine does not answer. If this goes on, restart Photic.");
   if (reply.contains("result")) return std::move(reply["result"]);
 
   const std::string message = reply.at("message");
@@ -110,7 +120,8 @@ void EngineCall::send(const Json& message) {
 }
 
 EngineListener::EngineListener(const std::filesystem::path& workFolder) : socket_(openSocket()) {
-  const SocketAddress address(workFolder);
+  std::filesystem::remove(workFolder / kSocketName);  // an earlier engine's
+  const SocketAddress address(workFolder / kSocketName);
   if (::bind(socket_.get(), address.get(), address.size()) != 0 || ::listen(socket_.get(), SOMAXCONN) != 0)
     throwSystemError("Opening the engine's socket in " + workFolder.string());
 }

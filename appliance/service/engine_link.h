@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <filesystem>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -26,6 +27,10 @@ class EngineUnreachable : public Error {
  public:
   using Error::Error;
 };
+
+// Sends the pieces to a Unix socket, and gives all that comes back; nothing if that fails.
+std::string exchangeOverSocket(const std::filesystem::path& path,
+                               std::initializer_list<std::string_view> pieces, Duration patience);
 
 // Gives the engine's result, or throws what the engine threw.
 Json callEngine(const std::filesystem::path& workFolder, const Json& request, Duration patience,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "appliance/box/watchdog.h"
 #include "appliance/experiment/reader.h"
 #include "appliance/service/credentials.h"
 #include "appliance/service/device_checks.h"
@@ -15,6 +16,10 @@ namespace photic {
 namespace {
 
 constexpr Duration kUnwatchedSignalEnds = 15s;
+
+bool isAdministration(std::string_view command) {
+  return command == "date" || command == "shutdown" || command == "restart";
+}
 
 bool isStored(std::optional<RunKind> kind) { return kind && !isScratch(*kind); }
 
@@ -36,18 +41,39 @@ void dropOldScratchSessions(Database& scratch) {
   for (std::size_t i = 0; i + 1 < sessions.size(); ++i) deleteSession(scratch, sessions[i].id);
 }
 
+// Tells `photic lights-off --in-use` what to switch off if the engine dies.
+class RigInUse {
+ public:
+  RigInUse(const ServiceFiles& files, const Rig& rig) : file_(files.rigInUse()) {
+    if (rig.goggles.real() || rig.marker.driver == MarkerDriver::Gpio)
+      replaceFile(file_, rig.json, std::filesystem::perms{0600});
+  }
+  ~RigInUse() {
+    std::error_code ignored;
+    std::filesystem::remove(file_, ignored);
+  }
+  RigInUse(const RigInUse&) = delete;
+  RigInUse& operator=(const RigInUse&) = delete;
+
+ private:
+  std::filesystem::path file_;
+};
+
 }  // namespace
 
-EngineService::EngineService(const EngineLock& lock, ServiceFiles files)
+EngineService::EngineService(const EngineLock& lock, ServiceFiles files, BoxRole role)
     : lock_(lock),
       files_(std::move(files)),
       scratchLock_(files_.scratchDatabase()),
       listener_(files_.workFolder()),
+      box_(files_, role),
       worker_([this] { carryOutOrders(); }),
       answerer_([this] { answerCalls(); }),
       watcher_([this](const std::stop_token& stop) { watchForViewers(stop); }) {}
 
-EngineService::~EngineService() {
+EngineService::~EngineService() { close(); }
+
+void EngineService::close() {
   listener_.close();
   const std::lock_guard lock(mutex_);
   closing_ = true;
@@ -69,8 +95,12 @@ void EngineService::answerCalls() {
 void EngineService::answer(EngineCall& call) {
   const Json request = call.request();
   const std::string command = request.at("command");
+  // The web process calls only for those whom it has let in.
+  box_.noteBrowser();
+  if (command == "box") return call.reply(box_.describe());
   if (command == "start") return admit(call, runKindNamed(request.at("kind").get<std::string>()));
-  if (command == "doctor" || command == "impedance") return admit(call, std::nullopt);
+  if (command == "doctor" || command == "impedance" || isAdministration(command))
+    return admit(call, std::nullopt);
 
   if (command == "stop") stopAll();
   if (command == "end_signal" && underWay_ == RunKind::Signal) stopRun();
@@ -129,10 +159,7 @@ void EngineService::carryOutOrders() {
     });
     lock.unlock();
     try {
-      if (order.kind)
-        run(order.call, *order.kind);
-      else
-        order.call.reply(checkDevices(order.call.request().at("command").get<std::string>(), files_.rig()));
+      carryOut(order);
     } catch (const std::exception& error) {
       lock.lock();
       underWay_.reset();
@@ -141,11 +168,24 @@ void EngineService::carryOutOrders() {
   }
 }
 
+void EngineService::carryOut(Order& order) {
+  const std::string command = order.call.request().at("command");
+  if (isAdministration(command)) {
+    box_.administer(order.call.request());
+    return order.call.reply({});
+  }
+  const Box::InUse inUse(box_);
+  if (order.kind) return run(order.call, *order.kind);
+  order.call.reply(checkDevices(command, files_.rig()));
+}
+
 void EngineService::run(EngineCall& call, RunKind kind) {
   const EngineLock& lock = isScratch(kind) ? scratchLock_ : lock_;
   Database database(lock.database(), Database::IfMissing::Refuse);
   if (isScratch(kind)) dropOldScratchSessions(database);
-  auto session = std::make_unique<Session>(lock, sessionRequest(call, files_.rig()));
+  SessionRequest request = sessionRequest(call, files_.rig());
+  const RigInUse rigInUse(files_, request.rig);
+  auto session = std::make_unique<Session>(lock, std::move(request));
   const SessionInfo info = database.session(session->id());
   begin(*session, {randomSecret(8), kind, info.id, info.participant, info.experimentName, info.simulated},
         call);
@@ -186,8 +226,11 @@ void EngineService::begin(Session& session, RunStatus started, EngineCall& call)
 }
 
 void EngineService::watchForViewers(const std::stop_token& stop) {
+  // It needs the lock that a stop from the browser needs.
+  const WatchedLoop watched("orders", 6);
   std::unique_lock lock(mutex_);
   while (!changed_.wait_for(lock, stop, 1s, [this] { return closing_; }) && !stop.stop_requested()) {
+    noteProgress();
     if (underWay_ == RunKind::Signal && systemClock().now() > lastViewed_ + kUnwatchedSignalEnds) stopRun();
   }
 }

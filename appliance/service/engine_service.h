@@ -6,6 +6,7 @@
 #include <optional>
 #include <thread>
 
+#include "appliance/box/box.h"
 #include "appliance/engine/session.h"
 #include "appliance/service/engine_link.h"
 #include "appliance/service/run_status.h"
@@ -17,11 +18,14 @@ namespace photic {
 // a device; another does whatever needs the hardware, one thing at a time. Destroying it stops the run.
 class EngineService {
  public:
-  EngineService(const EngineLock& lock, ServiceFiles files);
+  EngineService(const EngineLock& lock, ServiceFiles files, BoxRole role);
   ~EngineService();
 
+  // Stops the run and takes no more calls. From any thread.
+  void close();
+
  private:
-  // A call that needs the hardware: a run, or without a kind a look at the devices.
+  // A call that needs the hardware: a run, or without a kind something that no run may overlap.
   struct Order {
     EngineCall call;
     std::optional<RunKind> kind;
@@ -37,6 +41,7 @@ class EngineService {
   Json status();
 
   void carryOutOrders();
+  void carryOut(Order& order);
   void run(EngineCall& call, RunKind kind);
   void begin(Session& session, RunStatus started, EngineCall& call);
   void watchForViewers(const std::stop_token& stop);
@@ -45,6 +50,7 @@ class EngineService {
   const ServiceFiles files_;
   const EngineLock scratchLock_;
   EngineListener listener_;
+  Box box_;
 
   std::mutex mutex_;
   std::condition_variable_any changed_;

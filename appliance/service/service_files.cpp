@@ -2,25 +2,46 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <cstdlib>
+#include <fstream>
 
+#include "appliance/box/system_path.h"
 #include "core/error.h"
 #include "core/unique_fd.h"
+#include "drivers/device_files.h"
 
 namespace photic {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+void makeEmptyFolder(const fs::path& path) {
+  fs::remove_all(path);
+  if (::mkdir(path.c_str(), S_IRWXU) != 0) throwSystemError("Making the folder " + path.string());
+}
+
+}  // namespace
+
 bool ServiceFiles::hasRigFile() const { return !namedRig.empty() || fs::exists(rigFile()); }
 
 Rig ServiceFiles::rig() const { return loadRig(hasRigFile() ? rigFile() : fs::path(), rigOverrides); }
 
-PrivateFolder::PrivateFolder(fs::path path) : path_(std::move(path)) {
-  fs::remove_all(path_);
-  if (::mkdir(path_.c_str(), S_IRWXU) != 0) throwSystemError("Making the folder " + path_.string());
+void joinWorkFolder(const ServiceFiles& files) {
+  const fs::path folder = files.workFolder();
+  const UniqueFd turn(::open(folder.parent_path().c_str(), O_RDONLY | O_CLOEXEC));
+  if (!turn || ::flock(turn.get(), LOCK_EX) != 0)
+    throwSystemError("Opening " + folder.parent_path().string());
+  const fs::path mark = folder / ("boot-" + firstLineOf(systemPath("proc/sys/kernel/random/boot_id")));
+  if (fs::exists(mark)) return;
+  makeEmptyFolder(folder);
+  if (!std::ofstream(mark)) throwSystemError("Writing in " + folder.string());
 }
+
+PrivateFolder::PrivateFolder(fs::path path) : path_(std::move(path)) { makeEmptyFolder(path_); }
 
 PrivateFolder::~PrivateFolder() {
   std::error_code ignored;

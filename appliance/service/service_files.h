@@ -24,15 +24,20 @@ struct ServiceFiles {
   // Apart from the database, so that no backup or export carries it.
   std::filesystem::path credentials() const { return beside(".access.json"); }
 
-  // Private to the user, and there only while `photic serve` runs.
+  // Private to the user, and kept only while `photic serve` runs, or under systemd for one boot.
   std::filesystem::path workFolder() const { return beside(".work"); }
   std::filesystem::path scratchDatabase() const { return workFolder() / "scratch.db"; }
+  // There while a run has real outputs open, since the saved rig may be changed meanwhile.
+  std::filesystem::path rigInUse() const { return workFolder() / "rig-in-use.json"; }
 
  private:
   std::filesystem::path beside(std::string_view ending) const {
     return std::filesystem::weakly_canonical(database).concat(ending);
   }
 };
+
+// For an engine and a web process that start and end apart: the first of this boot empties the work folder.
+void joinWorkFolder(const ServiceFiles& files);
 
 // Makes an empty folder that only the user can enter, and removes it again with all that it holds.
 class PrivateFolder {

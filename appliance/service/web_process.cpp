@@ -30,6 +30,20 @@ constexpr std::size_t kThreadStackBytes = 2 << 20;
 // Out of the way of the descriptors that the child is given.
 UniqueFd highCopy(int fd) { return UniqueFd(::fcntl(fd, F_DUPFD_CLOEXEC, kReadyFd + 1)); }
 
+std::vector<std::string> commandLine(const WebSettings& settings) {
+  std::vector<std::string> words = settings.words();
+  words.insert(words.begin(), programFolder() / "photic-web");
+  return words;
+}
+
+std::vector<char*> argumentsOf(std::vector<std::string>& words) {
+  std::vector<char*> arguments;
+  arguments.reserve(words.size() + 1);
+  for (std::string& word : words) arguments.push_back(word.data());
+  arguments.push_back(nullptr);
+  return arguments;
+}
+
 }  // namespace
 
 std::vector<std::string> WebSettings::words() const {
@@ -38,6 +52,7 @@ std::vector<std::string> WebSettings::words() const {
                                fmt::format("memory={}", memoryBytes), fmt::format("engine={}", engine)};
   for (const std::string& assignment : files.rigOverrides) all.push_back("set=" + assignment);
   for (const std::string& name : hostNames) all.push_back("host=" + name);
+  if (underSystemd) all.emplace_back("systemd=1");
   return all;
 }
 
@@ -54,14 +69,15 @@ WebSettings WebSettings::fromWords(const std::vector<std::string>& words) {
     if (name == "key") settings.key = value;
     if (name == "memory") settings.memoryBytes = std::stoull(value);
     if (name == "engine") settings.engine = std::stoi(value);
+    if (name == "systemd") settings.underSystemd = true;
   }
-  if (settings.engine == 0) throw InputError("`photic serve` starts this program. Run that instead.");
+  if (settings.engine == 0 && !settings.underSystemd)
+    throw InputError("`photic serve` starts this program. Run that instead.");
   return settings;
 }
 
 WebProcess::WebProcess(const WebSettings& settings, int listener)
-    : words_(settings.words()), listener_(highCopy(listener)) {
-  words_.insert(words_.begin(), programFolder() / "photic-web");
+    : words_(commandLine(settings)), listener_(highCopy(listener)) {
   std::array<int, 2> ends{};
   if (::pipe2(ends.data(), O_CLOEXEC) != 0) throwSystemError("Starting the web server");
   const UniqueFd ready(ends[0]);
@@ -119,9 +135,7 @@ void WebProcess::spawn(UniqueFd readySignal) {
   ::posix_spawnattr_setsigmask(&attributes, &none);
   ::posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
 
-  std::vector<char*> arguments;
-  for (std::string& word : words_) arguments.push_back(word.data());
-  arguments.push_back(nullptr);
+  const std::vector<char*> arguments = argumentsOf(words_);
   pid_t pid = 0;
   const int code = ::posix_spawn(&pid, arguments[0], &files, &attributes, arguments.data(), environ);
   ::posix_spawnattr_destroy(&attributes);
@@ -130,9 +144,18 @@ void WebProcess::spawn(UniqueFd readySignal) {
   pid_ = pid;
 }
 
+void becomeWebProcess(const WebSettings& settings) {
+  std::vector<std::string> words = commandLine(settings);
+  ::fcntl(WebSettings::kListenerFd, F_SETFD, 0);
+  ::execv(words[0].c_str(), argumentsOf(words).data());
+  throwSystemError("Starting " + words[0]);
+}
+
 void confineWebProcess(const WebSettings& settings) {
-  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (::getppid() != settings.engine) throw Error("The engine that started this program has ended.");
+  if (!settings.underSystemd) {
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (::getppid() != settings.engine) throw Error("The engine that started this program has ended.");
+  }
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGTTOU, SIG_IGN);

@@ -12,9 +12,9 @@
 
 namespace photic {
 
-// What `photic serve` tells photic-web, on its command line.
+// What `photic serve` or `photic web` tells photic-web, on its command line.
 struct WebSettings {
-  // The engine opens this socket, so connections wait in it while the web process restarts.
+  // The engine or systemd opens this socket, so connections wait in it while the web process restarts.
   static constexpr int kListenerFd = 3;
 
   ServiceFiles files;
@@ -23,6 +23,7 @@ struct WebSettings {
   std::string key;
   std::uint64_t memoryBytes = 0;
   pid_t engine = 0;
+  bool underSystemd = false;  // and so without an engine for a parent
 
   std::vector<std::string> words() const;
   static WebSettings fromWords(const std::vector<std::string>& words);
@@ -47,8 +48,11 @@ class WebProcess {
   Instant nextStart_;
 };
 
-// For photic-web: caps its memory, puts it behind the engine for CPU and memory, and ties its life to the
-// engine's.
+// Replaces this process with photic-web, which keeps the listening socket.
+[[noreturn]] void becomeWebProcess(const WebSettings& settings);
+
+// For photic-web: caps its memory, puts it behind the engine for CPU and memory, and ties its life to that of
+// the engine that started it.
 void confineWebProcess(const WebSettings& settings);
 // For photic-web, once it can answer.
 void announceReady();

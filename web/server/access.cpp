@@ -8,6 +8,7 @@
 #include <array>
 #include <fstream>
 
+#include "appliance/box/setup_code.h"
 #include "core/clock.h"
 #include "core/text.h"
 
@@ -66,7 +67,8 @@ TooManyAttempts::TooManyAttempts(Duration wait)
       seconds(wait / 1s + 1) {}
 
 Access::Access(const ServiceFiles& files, bool loopbackOnly, bool tls)
-    : credentialsFile_(files.credentials()),
+    : files_(files),
+      credentialsFile_(files.credentials()),
       loginFolder_(files.workFolder() / "logins"),
       loopbackOnly_(loopbackOnly),
       tls_(tls) {
@@ -75,6 +77,10 @@ Access::Access(const ServiceFiles& files, bool loopbackOnly, bool tls)
 
 bool Access::needsPassword() const {
   return !loopbackOnly_ || !loadCredentials(credentialsFile_).passwordHash.empty();
+}
+
+bool Access::needsCode() const {
+  return hasSetupCode(files_) && loadCredentials(credentialsFile_).passwordHash.empty();
 }
 
 bool Access::admits(const Request& request) {
@@ -109,13 +115,29 @@ std::string Access::openLogin(const Credentials& credentials) {
   return cookie(secret);
 }
 
-bool Access::tryPassword(const Request& request, const Credentials& credentials,
-                         const std::string& password) {
+bool Access::attempt(const Request& request, const std::function<bool()>& isRight) {
   if (const Duration wait = attempts_.waitFor(request.peer, systemClock().now()); wait > Duration{})
     throw TooManyAttempts(wait);
-  const bool right = credentials.isPassword(password);
+  const bool right = isRight();
   attempts_.record(request.peer, right, systemClock().now());
   return right;
+}
+
+bool Access::tryPassword(const Request& request, const Credentials& credentials,
+                         const std::string& password) {
+  return attempt(request, [&] { return credentials.isPassword(password); });
+}
+
+std::string Access::setFirstPassword(const Request& request, const std::string& code,
+                                     const std::string& password) {
+  const std::lock_guard lock(changing_);
+  Credentials credentials = loadCredentials(credentialsFile_);
+  if (!attempt(request, [&] { return credentials.passwordHash.empty() && isSetupCode(files_, code); }))
+    throw HttpError(403, "forbidden", "That code is wrong. It changes each time that the box starts.");
+  credentials.setPassword(password);
+  saveCredentials(credentialsFile_, credentials);
+  dropSetupCode(files_);
+  return openLogin(credentials);
 }
 
 std::string Access::logIn(const Request& request, const std::string& password) {

@@ -42,10 +42,13 @@ class Access {
 
   // Also true if the server can be reached from the network and its password has since been removed.
   bool needsPassword() const;
+  // Whether the first password is still to be set, with the one-time code.
+  bool needsCode() const;
   bool admits(const Request& request);
 
   // These give the value of a Set-Cookie header.
   std::string logIn(const Request& request, const std::string& password);
+  std::string setFirstPassword(const Request& request, const std::string& code, const std::string& password);
   std::string logOut(const Request& request);
   std::string changePassword(const Request& request, const std::string& current, const std::string& password);
 
@@ -58,11 +61,14 @@ class Access {
   bool revokeToken(const std::string& id);
 
  private:
+  // Throws TooManyAttempts instead of trying if the sender must wait.
+  bool attempt(const Request& request, const std::function<bool()>& isRight);
   bool tryPassword(const Request& request, const Credentials& credentials, const std::string& password);
   std::string openLogin(const Credentials& credentials);
   std::filesystem::path loginFile(const Credentials& credentials, const std::string& secret) const;
   std::string cookie(const std::string& value) const;
 
+  ServiceFiles files_;
   std::filesystem::path credentialsFile_;
   std::filesystem::path loginFolder_;
   bool loopbackOnly_;

@@ -83,7 +83,7 @@ const Routes& allRoutes() {
   static const Routes all = [] {
     Routes routes;
     for (const Routes& group : {accessRoutes(), runRoutes(), designRoutes(), convertRoutes(), setupRoutes(),
-                                sessionRoutes(), signalRoutes(), fileRoutes()}) {
+                                sessionRoutes(), signalRoutes(), fileRoutes(), boxRoutes()}) {
       routes.insert(routes.end(), group.begin(), group.end());
     }
     return routes;

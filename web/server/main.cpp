@@ -1,7 +1,10 @@
 #include <fmt/format.h>
+#include <pthread.h>
 
 #include <thread>
 
+#include "appliance/box/addresses.h"
+#include "appliance/box/watchdog.h"
 #include "appliance/service/listen_address.h"
 #include "web/server/application.h"
 #include "web/server/http/gate.h"
@@ -24,12 +27,25 @@ constexpr Duration kTidyPeriod = 10min;
 [[noreturn]] void serve(const WebSettings& settings) {
   confineWebProcess(settings);
   const TlsContext tls = settings.certificate.empty() ? nullptr : loadTls(settings.certificate, settings.key);
-  Application application(settings, isBoundToLoopback(WebSettings::kListenerFd));
+  if (settings.underSystemd) {
+    joinWorkFolder(settings.files);
+    publishWebPort(settings.files, boundAddress(WebSettings::kListenerFd).port, tls != nullptr);
+  }
+  // A system service is there for all of the machine's users, so it asks for a password on loopback too.
+  Application application(settings, !settings.underSystemd && isBoundToLoopback(WebSettings::kListenerFd));
   Gate gate(UniqueFd(WebSettings::kListenerFd), tls,
             {laneOf, [&](Request& request) { return application.respond(request); }});
-  announceReady();
-  // If the gate fails, nothing is unwound: the process ends at once, and the engine starts another.
-  std::thread([&] { gate.run(); }).detach();
+  std::optional<Watchdog> watchdog;
+  if (settings.underSystemd)
+    watchdog.emplace();
+  else
+    announceReady();
+  // If the gate fails, nothing is unwound: the process ends at once, and another is started.
+  std::thread([&] {
+    pthread_setname_np(pthread_self(), "accept");
+    const WatchedLoop watched("accept");
+    gate.run();
+  }).detach();
   keepTidy(application);
 }
 

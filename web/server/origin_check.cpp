@@ -10,15 +10,27 @@
 namespace photic::web {
 namespace {
 
+// Where two boxes share a name, Avahi calls the later one NAME-2.local.
+std::string withoutClashNumber(std::string host) {
+  if (!host.ends_with(".local")) return host;
+  const std::size_t end = host.rfind('.');
+  const std::size_t hyphen = std::string_view(host).substr(0, end).find_last_not_of("0123456789");
+  if (hyphen != std::string::npos && hyphen + 1 < end && host[hyphen] == '-')
+    host.erase(hyphen, end - hyphen);
+  return host;
+}
+
 // Whoever owns a name can point it at this box. Nobody can do that with an address.
 bool isOurs(std::string host, const std::vector<std::string>& hostNames) {
   const std::size_t beforePort = host.find_last_not_of("0123456789");
   if (beforePort != std::string::npos && host[beforePort] == ':') host.resize(beforePort);
   in6_addr address{};
+  // A link-local address may come with its zone, as in [fe80::1%25eth0].
   if (host.starts_with('[') && host.ends_with(']'))
-    return ::inet_pton(AF_INET6, host.substr(1, host.size() - 2).c_str(), &address) == 1;
+    return ::inet_pton(AF_INET6, host.substr(1, host.find_first_of("%]") - 1).c_str(), &address) == 1;
   if (host.ends_with('.')) host.pop_back();
-  return ::inet_pton(AF_INET, host.c_str(), &address) == 1 || std::ranges::count(hostNames, host) > 0;
+  return ::inet_pton(AF_INET, host.c_str(), &address) == 1 || std::ranges::count(hostNames, host) > 0 ||
+         std::ranges::count(hostNames, withoutClashNumber(host)) > 0;
 }
 
 }  // namespace

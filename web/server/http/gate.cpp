@@ -9,6 +9,7 @@
 
 #include <algorithm>
 
+#include "appliance/box/watchdog.h"
 #include "appliance/service/listen_address.h"
 #include "core/clock.h"
 #include "web/server/http/exchange.h"
@@ -52,6 +53,7 @@ Gate::Gate(UniqueFd listener, TlsContext tls, Application application)
 
 void Gate::run() {
   for (;;) {
+    noteProgress();
     awaitActivity();
     takeBackClients();
     acceptClients();

@@ -15,13 +15,25 @@ Response withCookie(Response response, const std::string& cookie) {
 }
 
 Response loginState(Services& services, const Request& request) {
-  return jsonResponse({{"password_set", services.access.needsPassword()},
-                       {"authenticated", services.access.admits(request)}});
+  Json state{{"password_set", services.access.needsPassword()},
+             {"authenticated", services.access.admits(request)}};
+  if (services.access.needsCode()) state["needs_code"] = true;
+  return jsonResponse(state);
 }
 
 Response logIn(Services& services, const Request& request) {
   const std::string cookie = services.access.logIn(request, Body(request)->require("password").text());
   return withCookie(jsonResponse({{"password_set", true}, {"authenticated", true}}), cookie);
+}
+
+Response setFirstPassword(Services& services, const Request& request) {
+  if (!services.access.needsCode())
+    throw HttpError(401, "unauthorized", "This box is not waiting for a code. Log in with its password.");
+  Body body(request);
+  const std::string code = body->require("code").text();
+  const std::string password = body->require("password").text();
+  body->finish();
+  return withCookie(emptyResponse(), services.access.setFirstPassword(request, code, password));
 }
 
 Response logOut(Services& services, const Request& request) {
@@ -70,6 +82,7 @@ Response description(Services&, const Request&) {
 Routes accessRoutes() {
   return {{"GET", "/login", Lane::Quick, loginState, true},
           {"POST", "/login", Lane::Password, logIn, true},
+          {"POST", "/first-password", Lane::Password, setFirstPassword, true},
           {"POST", "/logout", Lane::Quick, logOut},
           {"PUT", "/password", Lane::Password, changePassword},
           {"GET", "/tokens", Lane::Quick, listTokens},

@@ -31,5 +31,6 @@ Routes setupRoutes();
 Routes sessionRoutes();
 Routes signalRoutes();
 Routes fileRoutes();
+Routes boxRoutes();
 
 }  // namespace photic::web

@@ -1,22 +1,26 @@
 import { render } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { post } from "./api/client";
+import { get, post } from "./api/client";
 import { reasonOf } from "./shell/notices";
 import "./styles/login.css";
 import { Button } from "./widgets/Button";
 import { TextField } from "./widgets/fields";
 import { Callout } from "./widgets/states";
 
-function Login() {
+/** With `needsCode`, the box has no password yet, and this sets the first. */
+function Login({ needsCode }: { needsCode: boolean }) {
+  const [code, setCode] = useState("");
   const [password, setPassword] = useState("");
+  const [again, setAgain] = useState("");
   const [problem, setProblem] = useState<string>();
   const [busy, setBusy] = useState(false);
   useEffect(() => document.querySelector("input")?.focus(), []);
   const submit = async (event: Event) => {
     event.preventDefault();
+    if (needsCode && password !== again) return setProblem("The two passwords differ.");
     setBusy(true);
     try {
-      await post("/login", { password });
+      await (needsCode ? post("/first-password", { code, password }) : post("/login", { password }));
       // The same address then serves the page that was asked for.
       if (location.pathname === "/") location.reload();
       else location.replace("/");
@@ -31,14 +35,40 @@ function Login() {
         <h1>
           <img src="favicon.svg" alt="" /> Photic
         </h1>
-        <TextField secret="current-password" label="Password" value={password} onChange={setPassword} />
-        <Button submit kind="primary" disabled={busy || password === ""}>
-          Log in
+        {needsCode ? (
+          <>
+            <p>
+              This box has no password yet. Enter the code from its monitor, and choose one of at least 8
+              characters.
+            </p>
+            <TextField label="Code" placeholder="XXXX-XXXX" value={code} onChange={setCode} />
+            <TextField secret="new-password" label="New password" value={password} onChange={setPassword} />
+            <TextField secret="new-password" label="The same again" value={again} onChange={setAgain} />
+          </>
+        ) : (
+          <TextField secret="current-password" label="Password" value={password} onChange={setPassword} />
+        )}
+        <Button submit kind="primary" disabled={busy || password === "" || (needsCode && code === "")}>
+          {needsCode ? "Set the password" : "Log in"}
         </Button>
         {problem && <Callout tone="error">{problem}</Callout>}
+        {needsCode && (
+          <p class="muted">
+            No code on a monitor? Write a password into photic.txt on the box's card. Or, where Photic was
+            installed as a package, run <code>sudo photic password --db /var/lib/photic/photic.db</code>{" "}
+            there.
+          </p>
+        )}
       </form>
     </main>
   );
 }
 
-render(<Login />, document.getElementById("app") ?? document.body);
+const show = (needsCode: boolean) =>
+  render(<Login needsCode={needsCode} />, document.getElementById("app") ?? document.body);
+
+// If this fails, so will logging in, which then says why.
+get<{ needs_code?: boolean }>("/login").then(
+  (state) => show(state.needs_code === true),
+  () => show(false),
+);

@@ -1,4 +1,5 @@
 import { render } from "preact";
+import { watchBox } from "./api/box";
 import { watchStatus } from "./api/status";
 import { App } from "./shell/App";
 import { rejoinJobs } from "./shell/transfers";
@@ -6,4 +7,5 @@ import "./styles/app.css";
 
 render(<App />, document.getElementById("app") ?? document.body);
 void watchStatus();
+void watchBox();
 void rejoinJobs();

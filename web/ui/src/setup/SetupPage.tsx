@@ -5,6 +5,7 @@ import { PageHead, Tabs } from "../widgets/layout";
 import { Await, Callout, Empty } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
 import { Access } from "./Access";
+import { BoxTab } from "./BoxTab";
 import { Electrodes } from "./Electrodes";
 import { Outputs } from "./Outputs";
 import { rigDraft, RigForm } from "./RigForm";
@@ -16,6 +17,7 @@ const TABS = [
   ["setup/outputs", "Outputs and calibration"],
   ["setup/storage", "Storage"],
   ["setup/access", "Access"],
+  ["setup/box", "Box"],
 ] as const;
 
 /** For a tab that works the hardware. */
@@ -54,6 +56,7 @@ export function SetupPage({ tab }: { tab?: string }) {
       {current === "setup/outputs" && <WithRig tab={Outputs} />}
       {current === "setup/storage" && <Storage />}
       {current === "setup/access" && <Access />}
+      {current === "setup/box" && <BoxTab />}
     </div>
   );
 }

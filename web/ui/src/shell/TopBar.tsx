@@ -1,3 +1,4 @@
+import { goingDown } from "../api/box";
 import { post } from "../api/client";
 import { activeRun, connected, type Run, status } from "../api/status";
 import { saveEverything } from "../design/editor";
@@ -6,6 +7,7 @@ import { StopButton } from "../run/StopButton";
 import { Button } from "../widgets/Button";
 import { Tabs } from "../widgets/layout";
 import { SimulatedMark } from "../widgets/states";
+import { BoxWarnings } from "./BoxWarnings";
 
 export const PAGES = [
   ["design", "Design"],
@@ -39,6 +41,9 @@ async function logOut() {
 }
 
 function trouble(): string | undefined {
+  if (goingDown.value === "shutdown")
+    return "The box is shutting down. Unplug it once its green light has stayed off for ten seconds.";
+  if (goingDown.value) return "The box is restarting. This page will come back by itself.";
   if (!connected.value)
     return "No connection to Photic. A session that is running goes on, and this page will catch up by itself.";
   return status.value?.engine === false
@@ -67,6 +72,7 @@ export function TopBar({ page }: { page: string }) {
           {trouble()}
         </p>
       )}
+      <BoxWarnings />
     </header>
   );
 }

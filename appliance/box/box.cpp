@@ -1,0 +1,127 @@
+#include "appliance/box/box.h"
+
+#include <nlohmann/json.hpp>
+
+#include <iostream>
+
+#include "appliance/box/addresses.h"
+#include "appliance/box/admin.h"
+#include "appliance/box/boot_setup.h"
+#include "appliance/box/setup_code.h"
+#include "appliance/box/system_path.h"
+#include "appliance/service/credentials.h"
+#include "appliance/service/engine_link.h"
+#include "appliance/service/listen_address.h"
+#include "core/clock.h"
+
+namespace photic {
+namespace {
+
+constexpr Duration kLookPeriod = 1s;
+// If the box is still up after this, it is not going down after all.
+constexpr Duration kGoingDown = 60s;
+
+}  // namespace
+
+Box::Box(ServiceFiles files, BoxRole role) : files_(std::move(files)), role_(role) {
+  if (role_ == BoxRole::ServiceWithScreen) screen_.emplace(files_);
+  look();
+  watcher_ = std::jthread([this](const std::stop_token& stop) {
+    for (std::unique_lock lock(mutex_); !stop.stop_requested(); lock.lock()) {
+      never_.wait_for(lock, stop, kLookPeriod, [] { return false; });
+      lock.unlock();
+      look();
+    }
+  });
+}
+
+IdleNotice Box::currentNotice() {
+  IdleNotice notice;
+  if (role_ == BoxRole::Guest) return notice;
+  try {
+    notice = {boxUrls(files_), "", bootProblems()};
+    if (loadCredentials(files_.credentials()).passwordHash.empty())
+      notice.code = ensureSetupCode(files_);
+    else
+      dropSetupCode(files_);
+  } catch (const std::exception& error) {
+    notice.problems.emplace_back(error.what());
+  }
+  if (std::exchange(loggedCode_, notice.code) != notice.code && !notice.code.empty())
+    std::cerr << "One-time code for setting the password: " + notice.code + '\n';
+  return notice;
+}
+
+void Box::look() {
+  HealthReading reading;
+  try {
+    reading = readHealth(systemPath("sys"));
+  } catch (const std::filesystem::filesystem_error&) {
+    // A sensor came or went while its folder was being listed.
+  }
+  IdleNotice notice = currentNotice();
+  const Instant now = systemClock().now();
+
+  std::unique_lock lock(mutex_);
+  const std::vector<HealthWarning> begun = health_.update(reading, now);
+  celsius_ = reading.celsius;
+  notice_ = std::move(notice);
+  if (screen_) screen_->show(need_.needed(notice_, now) && !inUse_ ? std::optional(notice_) : std::nullopt);
+  lock.unlock();
+  for (const HealthWarning& warning : begun) std::cerr << "Warning: " + warning.message + '\n';
+}
+
+Json Box::describe() const {
+  const std::scoped_lock lock(mutex_);
+  Json warnings = Json::array();
+  for (const HealthWarning& warning : health_.warnings())
+    warnings.push_back({{"kind", warning.kind}, {"message", warning.message}});
+  for (const std::string& problem : notice_.problems)
+    warnings.push_back({{"kind", "settings"}, {"message", problem}});
+  return {{"name", machineName()},
+          {"urls", notice_.urls},
+          {"can_administer", role_ != BoxRole::Guest && canAdminister()},
+          {"unix_s", toSeconds(std::chrono::system_clock::now().time_since_epoch())},
+          {"date_synchronised", dateIsSynchronised()},
+          {"temperature_c", celsius_ ? Json(*celsius_) : Json()},
+          {"warnings", warnings}};
+}
+
+void Box::noteBrowser() {
+  const std::scoped_lock lock(mutex_);
+  need_.noteUse(systemClock().now());
+}
+
+void Box::administer(const Json& request) {
+  if (role_ == BoxRole::Guest || !canAdminister()) {
+    throw InputError(
+        "Photic does this only where it runs as a system service. Use the machine's own controls.");
+  }
+  if (request.at("command") == "date") {
+    if (dateIsSynchronised()) throw BusyError("A time server keeps this box's date, so it cannot be set.");
+    // The order may have waited for an output test to end.
+    const Duration waited = systemClock().now() - instantAt(request.at("asked_ns"));
+    return setDate(request.at("unix_s").get<double>() + toSeconds(waited));
+  }
+  requestPower(request.at("command") == "restart" ? PowerAction::Restart : PowerAction::ShutDown);
+  const std::scoped_lock lock(mutex_);
+  goingDownUntil_ = systemClock().now() + kGoingDown;
+}
+
+Box::InUse::InUse(Box& box) : box_(box) {
+  {
+    const std::scoped_lock lock(box_.mutex_);
+    if (systemClock().now() < box_.goingDownUntil_) throw BusyError("The box is shutting down.");
+    box_.inUse_ = true;
+  }
+  if (box_.screen_) box_.screen_->lend();
+}
+
+Box::InUse::~InUse() {
+  const std::scoped_lock lock(box_.mutex_);
+  box_.inUse_ = false;
+  box_.need_.noteUse(systemClock().now());
+  if (box_.screen_) box_.screen_->takeBack();
+}
+
+}  // namespace photic
