@@ -5,18 +5,12 @@
 #include <string_view>
 #include <vector>
 
-#include "appliance/decode/live_decoders.h"
+#include "appliance/decode/method.h"
 #include "core/json.h"
 #include "db/database.h"
 #include "db/progress.h"
 
 namespace photic {
-
-// In seconds from a trial's onset.
-struct DecodeWindow {
-  double start = 0;
-  double length = 0;
-};
 
 struct EvaluationRequest {
   std::vector<SessionId> sessions;
@@ -33,9 +27,7 @@ struct EvaluationRequest {
 // need it. Throws InputError if they cannot be decoded this way, and Cancelled.
 Json evaluate(Database& database, const EvaluationRequest& request);
 
-// As users write them: "fbcca", "0.14:1". The parsers throw InputError.
-std::string_view nameOf(DecodeMethod method);
-DecodeMethod parseDecodeMethod(std::string_view name);
-DecodeWindow parseDecodeWindow(std::string_view text);
+// A `left_out[].reason` in words that can follow a count.
+std::string_view describeLeftOut(std::string_view reason);
 
 }  // namespace photic

@@ -7,14 +7,13 @@
 #include <vector>
 
 #include "appliance/decode/eeg_block.h"
+#include "appliance/decode/method.h"
 
 // The decoders as a running session uses them: they take blocks as they come, and keep the last
 // kHistorySeconds. push() does not allocate. The same stream always gives the same results.
 namespace photic {
 
 inline constexpr double kHistorySeconds = 12;
-
-enum class DecodeMethod { Auto, Cca, Fbcca, Etrca, Phase, Lda };
 
 // One of the things that the participant may be looking at. The phase is that of its light at the onset.
 struct SsvepTarget {
@@ -38,6 +37,7 @@ class SsvepDecoder {
   // Of the EEG from the light's onset to `seconds` later; the decoder leaves out the visual latency itself.
   // The samples up to ceil(onsetSample + seconds * rate) must have been pushed, and later ones make no
   // difference. Null if some were lost or are too old. Valid until the next call.
+  // A model knows the response only from a true onset on, so a sliding window needs a decoder without one.
   virtual const SsvepScores* score(double onsetSample, double seconds) = 0;
 };
 

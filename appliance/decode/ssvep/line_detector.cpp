@@ -1,0 +1,137 @@
+#include "appliance/decode/ssvep/line_detector.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "appliance/decode/math/filters.h"
+
+namespace photic::decode {
+namespace {
+
+constexpr double kHighestHarmonicHz = 90;
+constexpr double kMainsMarginHz = 1.5;
+constexpr double kNoEvidence = -30;  // of flat channels
+// What the fundamental adds to its chi-squared in a second: from the weakest head up, in equal ratios.
+constexpr double kWeakestPerSecond = 2.5;
+constexpr double kStrengthRatio = 2.5;
+// Power falls with a harmonic's number by one of these exponents. The first leaves none.
+constexpr std::array kDecayExponents{50.0, 2.0, 0.5};
+// A rhythm is about this wide on each side, and a response has no width.
+constexpr double kRhythmHalfWidthHz = 0.75;
+// A burst of alpha can begin with the trial, and in a short window looks just like a response.
+constexpr double kLowestAlphaHz = 7;
+constexpr double kHighestAlphaHz = 14;
+constexpr double kAlphaSpreadHz = 4;
+constexpr double kBurstChance = 0.3;
+constexpr double kBurstSteadySeconds = 0.4;
+
+std::vector<double> linesOf(const std::vector<double>& frequenciesHz, double rateHz, double mainsHz) {
+  const std::vector<double> mains = mainsFrequencies(mainsHz);
+  std::vector<double> lines;
+  for (const double fundamental : frequenciesHz) {
+    lines.push_back(fundamental);
+    for (std::size_t harmonic = 2; harmonic <= LineDetector::kHarmonics; ++harmonic) {
+      const double hz = static_cast<double>(harmonic) * fundamental;
+      const bool hums =
+          std::ranges::any_of(mains, [&](double hum) { return std::abs(hz - hum) < kMainsMarginHz; });
+      lines.push_back(hums || hz > std::min(kHighestHarmonicHz, usableHz(rateHz)) ? 0 : hz);
+    }
+  }
+  return lines;
+}
+
+}  // namespace
+
+double logSumExp(std::span<const double> logs) {
+  const double largest = *std::ranges::max_element(logs);
+  double total = 0;
+  for (const double value : logs) total += std::exp(value - largest);
+  return largest + std::log(total);
+}
+
+LineDetector::LineDetector(std::vector<double> frequenciesHz, double rateHz, double mainsHz)
+    : frequenciesHz_(std::move(frequenciesHz)),
+      rateHz_(rateHz),
+      linesHz_(linesOf(frequenciesHz_, rateHz, mainsHz)),
+      lines_(linesHz_, 1, rateHz),
+      whiten_(rateHz),
+      powers_(frequenciesHz_.size()),
+      evidence_(frequenciesHz_.size()) {}
+
+void LineDetector::setHypotheses() {
+  const auto rank = static_cast<double>(basis_.rows);
+  const double seconds = static_cast<double>(basis_.columns) / rateHz_;
+  for (std::size_t i = 0; i < hypotheses_.size(); ++i) {
+    const double added = seconds * kWeakestPerSecond * std::pow(kStrengthRatio, i % kStrengths);
+    const double exponent = kDecayExponents[i / kStrengths];
+    for (std::size_t h = 0; h < kHarmonics; ++h) {
+      const double gain = added / (2 * rank) / std::pow(h + 1, exponent);
+      hypotheses_[i].slopes[h] = gain / (1 + gain) / 2;
+      hypotheses_[i].offsets[h] = -rank * std::log1p(gain);
+    }
+  }
+}
+
+double LineDetector::logBayesFactor(std::size_t frequency, const Powers& powers,
+                                    std::size_t hypotheses) const {
+  std::array<double, kStrengths * kDecays> ratios{};
+  for (std::size_t h = 0; h < kHarmonics; ++h) {
+    if (linesHz_[frequency * kHarmonics + h] == 0) continue;
+    for (std::size_t i = 0; i < hypotheses; ++i)
+      ratios[i] += hypotheses_[i].slopes[h] * powers[h] + hypotheses_[i].offsets[h];
+  }
+  return logSumExp(std::span(ratios).first(hypotheses)) - std::log(hypotheses);
+}
+
+std::span<const double> LineDetector::weigh(MatrixView signal, std::size_t lead, const Background& background,
+                                            MatrixView spatial) {
+  basis_ = whiten_(signal, lead, background, spatial);
+  // With nearly as many channels as samples, anything could be fitted.
+  basis_.rows = std::min(basis_.rows, basis_.columns / 2);
+  const std::size_t rank = basis_.rows;
+  if (rank == 0) {
+    std::ranges::fill(evidence_, kNoEvidence);
+    return evidence_;
+  }
+  setHypotheses();
+  multiplyTransposed(lines_.basis(basis_.columns), basis_, projections_);
+  // Bartlett's factor makes the logarithm of Wilks' lambda chi-squared.
+  const double bartlett = static_cast<double>(basis_.columns) - 1 - static_cast<double>(rank + 3) / 2;
+  for (std::size_t k = 0; k < evidence_.size(); ++k) {
+    for (std::size_t h = 0; h < kHarmonics; ++h) {
+      const double* sine = projections_[k * kHarmonics + h];
+      const double* cosine = projections_[lines_.stride() + k * kHarmonics + h];
+      const double both = dot(sine, cosine, rank);
+      const double wilks = (1 - dot(sine, sine, rank)) * (1 - dot(cosine, cosine, rank)) - both * both;
+      powers_[k][h] = -bartlett * std::log(std::max(wilks, 1e-12));
+    }
+    evidence_[k] = logBayesFactor(k, powers_[k], hypotheses_.size());
+  }
+  return evidence_;
+}
+
+double LineDetector::presence(std::size_t frequency) {
+  if (basis_.rows == 0) return 0;
+  const auto samples = static_cast<double>(basis_.columns);
+  const double seconds = samples / rateHz_;
+  const double expected = 2 * static_cast<double>(basis_.rows);
+  const int sideBins = std::max(1, static_cast<int>(kRhythmHalfWidthHz * seconds));
+  // A rhythm that the background did not foresee raises the frequencies beside the line too.
+  Powers powers = powers_[frequency];
+  for (std::size_t h = 0; h < kHarmonics; ++h) {
+    if (powers[h] <= expected) continue;
+    const LineProbe::Shape shape = probe_(basis_, linesHz_[frequency * kHarmonics + h] / rateHz_, sideBins);
+    const double raised = shape.beside * samples / 2 / std::max(1e-12, 1 - shape.line);
+    powers[h] = expected + (powers[h] - expected) / std::max(1.0, raised);
+  }
+  const double response = logBayesFactor(frequency, powers, hypotheses_.size()) - std::log(evidence_.size());
+  double nothing = 0;
+  if (frequenciesHz_[frequency] >= kLowestAlphaHz && frequenciesHz_[frequency] <= kHighestAlphaHz) {
+    const double prior =
+        std::log(kBurstChance / std::max(1.0, kAlphaSpreadHz * seconds)) - seconds / kBurstSteadySeconds;
+    nothing = logSumExp(std::array{0.0, prior + logBayesFactor(frequency, powers, kStrengths)});
+  }
+  return 1 / (1 + std::exp(nothing - response));
+}
+
+}  // namespace photic::decode
