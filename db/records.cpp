@@ -27,7 +27,7 @@ std::string_view nameOf(Verdict verdict) {
 }
 
 std::string_view nameOf(OnsetSource source) {
-  constexpr std::array kNames{"light", "calibration", "flip", "annotation"};
+  constexpr std::array kNames{"light", "calibration", "flip", "annotation", "sound"};
   return kNames.at(static_cast<std::size_t>(source));
 }
 

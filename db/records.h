@@ -73,7 +73,7 @@ struct BlockStamp {
 
 // What a live decoder made of one selection.
 struct DecisionRecord {
-  int block = 0;  // the selection, as its trials number it
+  int selection = 0;  // from 1
   Instant time;
   std::optional<std::string> cued;    // absent if the participant was free to choose
   std::optional<std::string> chosen;  // absent for an abstention
@@ -125,7 +125,7 @@ struct EventRecord {
 enum class Verdict { Verified, Unverified, Failed };
 
 // The best evidence that there was for a trial's onset.
-enum class OnsetSource { Light, Calibration, Flip, Annotation };
+enum class OnsetSource { Light, Calibration, Flip, Annotation, Sound };
 
 // Positions are sample numbers with fractions.
 struct TrialResult {

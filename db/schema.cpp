@@ -179,7 +179,7 @@ CREATE TABLE block_stamps (
 
 CREATE TABLE decisions (
   session INTEGER NOT NULL REFERENCES sessions,
-  block INTEGER NOT NULL,
+  selection INTEGER NOT NULL,
   time_ns INTEGER NOT NULL,
   cued TEXT,
   chosen TEXT,
@@ -187,7 +187,7 @@ CREATE TABLE decisions (
   seconds REAL NOT NULL,
   text TEXT NOT NULL,
   detail_json TEXT NOT NULL,
-  PRIMARY KEY (session, block)
+  PRIMARY KEY (session, selection)
 );
 
 CREATE TABLE models (
@@ -308,7 +308,8 @@ std::span<const SessionTable> sessionTables() {
        "marker_sample, light_sample, measures_json"},
       {"analyses", "session", "final, clock, methods, summary_json"},
       {"block_stamps", "end_sample", "end_sample, arrived_ns, processed_ns, shown_ns", 2},
-      {"decisions", "block", "block, time_ns, cued, chosen, confidence, seconds, text, detail_json", 2},
+      {"decisions", "selection", "selection, time_ns, cued, chosen, confidence, seconds, text, detail_json",
+       2},
       {"models", "purpose", "purpose, stored_at, json", 2},
   }};
   return kTables;

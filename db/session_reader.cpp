@@ -286,17 +286,17 @@ std::vector<BlockStamp> SessionReader::blockStamps() {
   return blocks;
 }
 
-std::vector<DecisionRecord> SessionReader::decisions(int afterBlock) {
+std::vector<DecisionRecord> SessionReader::decisions(int afterSelection) {
   Statement rows = database_.connection().query(R"sql(
-      SELECT block, time_ns, cued, chosen, confidence, seconds, text, detail_json
-      FROM decisions WHERE session = ? AND block > ? ORDER BY block)sql",
-                                                id_, afterBlock);
+      SELECT selection, time_ns, cued, chosen, confidence, seconds, text, detail_json
+      FROM decisions WHERE session = ? AND selection > ? ORDER BY selection)sql",
+                                                id_, afterSelection);
   const auto optionalText = [&](int column) {
     return rows.isNull(column) ? std::nullopt : std::optional(rows.text(column));
   };
   std::vector<DecisionRecord> decisions;
   while (rows.step()) {
-    decisions.push_back({.block = static_cast<int>(rows.integer(0)),
+    decisions.push_back({.selection = static_cast<int>(rows.integer(0)),
                          .time = instantAt(rows.integer(1)),
                          .cued = optionalText(2),
                          .chosen = optionalText(3),
@@ -323,7 +323,7 @@ std::vector<TrialResult> SessionReader::results(std::int64_t afterTrial) {
                        .reason = rows.text(3),
                        .onsetSample = rows.real(4),
                        .durationSamples = rows.real(5),
-                       .onsetSource = enumNamed(connection, rows.text(6), OnsetSource::Annotation),
+                       .onsetSource = enumNamed(connection, rows.text(6), OnsetSource::Sound),
                        .flipSample = rows.real(7),
                        .markerSample = optionalReal(rows, 8),
                        .lightSample = optionalReal(rows, 9),

@@ -58,7 +58,7 @@ class SessionReader {
   std::vector<TrialRecord> trials(std::int64_t afterNumber = 0);
   std::vector<EventRecord> events(std::size_t skip = 0);
   std::vector<BlockStamp> blockStamps();
-  std::vector<DecisionRecord> decisions(int afterBlock = -1);
+  std::vector<DecisionRecord> decisions(int afterSelection = 0);
 
   std::vector<TrialResult> results(std::int64_t afterTrial = 0);
   std::optional<AnalysisRecord> analysis();

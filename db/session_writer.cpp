@@ -185,7 +185,7 @@ void SessionWriter::writeRecords(const Batch& batch) {
                      b.shown ? std::optional(toNanoseconds(*b.shown)) : std::nullopt);
   }
   for (const DecisionRecord& d : batch.decisions) {
-    insertDecision_.run(id(), d.block, toNanoseconds(d.time), d.cued, d.chosen, d.confidence, d.seconds,
+    insertDecision_.run(id(), d.selection, toNanoseconds(d.time), d.cued, d.chosen, d.confidence, d.seconds,
                         d.text, d.detailJson);
   }
 }
