@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <string_view>
+#include <vector>
 
 #include "core/error.h"
 #include "drivers/display/egl_context.h"
@@ -43,7 +44,7 @@ EGLDisplay softwareDisplay() {
   return display;
 }
 
-void bindNewTarget(int width, int height) {
+GLuint bindNewTarget(int width, int height) {
   GLuint texture = 0;
   glGenTextures(1, &texture);
   glBindTexture(GL_TEXTURE_2D, texture);
@@ -56,21 +57,25 @@ void bindNewTarget(int width, int height) {
   if (glCheckFramebufferStatus(GL_FRAMEBUFFER) != GL_FRAMEBUFFER_COMPLETE) {
     throw Error(fmt::format("Cannot draw a picture of {} x {} pixels.", width, height));
   }
+  return framebuffer;
 }
 
 }  // namespace
 
 struct Offscreen::State {
-  int width = 0;
-  int height = 0;
+  struct Target {
+    int width = 0;
+    int height = 0;
+    GLuint framebuffer = 0;
+  };
+  std::vector<Target> targets;
+  Target target;
   EglContext context{softwareDisplay(), EGL_NO_CONFIG_KHR};  // the target goes with it
 };
 
 Offscreen::Offscreen(int width, int height) : state_(std::make_unique<State>()) {
-  state_->width = width;
-  state_->height = height;
   attach();
-  bindNewTarget(width, height);
+  useTarget(addTarget(width, height));
   detach();
 }
 
@@ -78,20 +83,32 @@ Offscreen::~Offscreen() = default;
 
 void Offscreen::attach() {
   state_->context.attach(EGL_NO_SURFACE);
-  glViewport(0, 0, state_->width, state_->height);
+  glViewport(0, 0, state_->target.width, state_->target.height);
 }
 
 void Offscreen::detach() noexcept { state_->context.detach(); }
 
+std::size_t Offscreen::addTarget(int width, int height) {
+  state_->targets.push_back({width, height, bindNewTarget(width, height)});
+  glBindFramebuffer(GL_FRAMEBUFFER, state_->target.framebuffer);
+  return state_->targets.size() - 1;
+}
+
+void Offscreen::useTarget(std::size_t target) {
+  state_->target = state_->targets.at(target);
+  glBindFramebuffer(GL_FRAMEBUFFER, state_->target.framebuffer);
+  glViewport(0, 0, state_->target.width, state_->target.height);
+}
+
 void Offscreen::lookAt(int screenWidth, int screenHeight, int left, int top) {
-  glViewport(-left, top + state_->height - screenHeight, screenWidth, screenHeight);
+  glViewport(-left, top + state_->target.height - screenHeight, screenWidth, screenHeight);
 }
 
 void Offscreen::readPixels(std::span<std::uint8_t> rgba) {
-  const std::size_t stride = static_cast<std::size_t>(state_->width) * 4;
-  const std::size_t rows = state_->height;
+  const std::size_t stride = static_cast<std::size_t>(state_->target.width) * 4;
+  const std::size_t rows = state_->target.height;
   if (rgba.size() < stride * rows) throw Error("The buffer is too small for the offscreen picture.");
-  glReadPixels(0, 0, state_->width, state_->height, GL_RGBA, GL_UNSIGNED_BYTE, rgba.data());
+  glReadPixels(0, 0, state_->target.width, state_->target.height, GL_RGBA, GL_UNSIGNED_BYTE, rgba.data());
   for (std::size_t row = 0; row < rows / 2; ++row) {
     std::ranges::swap_ranges(rgba.subspan(row * stride, stride),
                              rgba.subspan((rows - 1 - row) * stride, stride));

@@ -24,6 +24,8 @@ DisplaySettings readDisplaySettings(JsonFields fields) {
   display.connector = fields.text("connector");
   display.limitedRange = fields.choice("rgb_range", display.limitedRange, {"full", "limited"});
   display.settle = fromSeconds(fields.number("settle_s", toSeconds(display.settle), 0, 30));
+  display.drawAhead =
+      fromMilliseconds(fields.number("draw_ahead_ms", toMilliseconds(display.drawAhead), 0, 100));
   display.gamma = fields.number("gamma", display.gamma, 1, 4);
   display.widthMm = fields.number("width_mm", display.widthMm, 10, 20'000);
   display.distanceMm = fields.number("distance_mm", display.distanceMm, 10, 50'000);

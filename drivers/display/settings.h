@@ -19,6 +19,8 @@ struct DisplaySettings {
   bool limitedRange = false;
   // Black is shown for this long after the mode is set, while the monitor locks on to it.
   Duration settle = 2s;
+  // While a decision is awaited, a frame is drawn only this long before its vblank. 0 is as early as can be.
+  Duration drawAhead = 8ms;
   double gamma = 2.2;
   // For sizes in degrees of visual angle.
   double widthMm = 530;

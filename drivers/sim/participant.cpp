@@ -1,5 +1,7 @@
 #include "drivers/sim/participant.h"
 
+#include <algorithm>
+
 #include "core/angles.h"
 
 namespace photic {
@@ -11,8 +13,46 @@ constexpr double kAdaptationSeconds = 0.08;
 constexpr double kResponseMicrovolts = 7;
 constexpr double kNoiseMicrovolts = 3.5;  // of each of the bands that add up to 1/f
 constexpr double kHumMicrovolts = 2;
+constexpr double kP300Microvolts = 9;
+constexpr double kP300Seconds = 0.26;  // from the light's arrival at the cortex
+constexpr double kP300WidthSeconds = 0.06;
+constexpr double kMuMicrovolts = 12;
 
 }  // namespace
+
+void Participant::intend(const Intention& intention) {
+  const auto [right, down, nearer] = intention.direction;
+  const std::array<double, 3> change{-right - down, right - down, nearer};
+  for (std::size_t i = 0; i < mu_.size(); ++i)
+    mu_[i].wanted = intention.engaged ? kMuMicrovolts * std::exp(0.4 * change[i]) : 0;
+}
+
+// The rarer the flash, the larger the wave, so flicker evokes none.
+double Participant::p300(double light) {
+  const bool rose = !lit_ && light - adapted_ > 0.15;
+  lit_ = rose || (lit_ && light - adapted_ > 0.05);
+  if (rose)
+    flashes_ = {{{elapsed_, std::clamp((elapsed_ - flashes_[0].time - 0.3) / 0.7, 0.0, 1.0)}, flashes_[0]}};
+  double wave = 0;
+  for (const Flash& flash : flashes_) {
+    const double widths = (elapsed_ - flash.time - kP300Seconds) / kP300WidthSeconds;
+    if (widths < 6) wave += kP300Microvolts * flash.surprise * std::exp(-widths * widths / 2);
+  }
+  return wave;
+}
+
+void Participant::addMu(double seconds, std::span<double> microvolts) {
+  constexpr double kSettlingSeconds = 0.1;
+  for (std::size_t i = 0; i < std::min(mu_.size(), microvolts.size()); ++i) {
+    MuSource& source = mu_[i];
+    source.amplitude += (source.wanted - source.amplitude) * std::min(1.0, seconds / kSettlingSeconds);
+    if (source.amplitude < 0.01) continue;
+    // Each wanders in phase, so that no two stay in step.
+    source.phase +=
+        kTurn * (9.5 + static_cast<double>(i)) * seconds + 2 * std::sqrt(seconds) * random_.normal();
+    microvolts[i] += source.amplitude * std::sin(source.phase);
+  }
+}
 
 void Participant::step(double light, double seconds, std::span<double> microvolts) {
   elapsed_ += seconds;
@@ -34,16 +74,19 @@ void Participant::step(double light, double seconds, std::span<double> microvolt
     drive[band] = kNoiseMicrovolts * std::sqrt(12 * (1 - keep[band] * keep[band]));
   }
   const double hum = kHumMicrovolts * std::sin(kTurn * mainsHz_ * elapsed_);
+  const double parietal = p300(light);
   noise_.resize(microvolts.size());
   for (std::size_t channel = 0; channel < microvolts.size(); ++channel) {
     // Each electrode is further from the back of the head than the one before.
     double value = hum + kResponseMicrovolts * response_ / (1 + 0.25 * static_cast<double>(channel));
+    value += parietal / (1 + 0.15 * std::abs(static_cast<double>(channel) - 3));
     for (std::size_t band = 0; band < kBands; ++band) {
       double& state = noise_[channel][band];
       value += state = keep[band] * state + drive[band] * (random_.uniform() - 0.5);
     }
     microvolts[channel] = value;
   }
+  addMu(seconds, microvolts);
 }
 
 }  // namespace photic

@@ -18,6 +18,17 @@ void readDroppedFrames(const JsonValue& value, SimSettings& sim) {
   }
 }
 
+void readGaze(JsonFields& fields, SimSettings& sim) {
+  sim.gaze = {fields.number("gaze_x", 0.5, 0, 1), fields.number("gaze_y", 0.5, 0, 1)};
+  for (const JsonValue& item : fields.list("gaze_path")) {
+    const std::vector<JsonValue> parts = item.list();
+    if (parts.size() != 3) item.refuse("expected [seconds, x, y]");
+    sim.gazePath.push_back({parts[0].number(0, 1e6), parts[1].number(0, 1), parts[2].number(0, 1)});
+  }
+  std::ranges::sort(sim.gazePath);
+  sim.followsCues = !fields.find("gaze_x") && !fields.find("gaze_y") && sim.gazePath.empty();
+}
+
 }  // namespace
 
 SimSettings readSimSettings(JsonFields fields) {
@@ -34,7 +45,7 @@ SimSettings readSimSettings(JsonFields fields) {
   sim.sensorHum = fields.number("sensor_hum", sim.sensorHum, 0, 2);
   sim.sensorNoise = fields.number("sensor_noise", sim.sensorNoise, 0, 2);
   sim.crosstalk = fields.number("crosstalk", 0, 0, 1);
-  sim.gaze = {fields.number("gaze_x", 0.5, 0, 1), fields.number("gaze_y", 0.5, 0, 1)};
+  readGaze(fields, sim);
 
   if (const auto dropped = fields.find("drop_frames")) readDroppedFrames(*dropped, sim);
   sim.flipPeriodMs = fields.number("flip_period_ms", 0, 0, 500);
@@ -44,6 +55,7 @@ SimSettings readSimSettings(JsonFields fields) {
   sim.lightLateMs = fields.number("light_late_ms", sim.lightLateMs, 0, 1000);
   sim.panelSlow = readSimSpans(fields, "panel_slow");
   sim.markerCut = readSimSpans(fields, "marker_cut");
+  sim.decoderDelayMs = fields.number("decoder_delay_ms", 0, 0, 10'000);
   sim.ledStalls = readSimSpans(fields, "led_stalls");
   if (const auto lag = fields.find("audio_lag_ms")) lag->number(0, 1000);  // no stimulus makes a sound
   fields.finish();

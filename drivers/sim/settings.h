@@ -30,6 +30,8 @@ struct SimSettings {
 
   // Where the participant looks, as shares of the screen's width and height.
   std::array<double, 2> gaze{0.5, 0.5};
+  std::vector<std::array<double, 3>> gazePath;  // the same from given seconds on
+  bool followsCues = true;                      // unless told where to look
 
   // Faults.
   std::vector<std::int64_t> dropFrames;  // flips this many refreshes into the recording land one late
@@ -43,6 +45,7 @@ struct SimSettings {
   std::vector<SimSpan> panelSlow;  // the panel plays its frames at nine tenths of their speed
   std::vector<SimSpan> markerCut;
   std::vector<SimSpan> ledStalls;  // a write to the goggles hangs
+  double decoderDelayMs = 0;       // each block takes this much longer
 };
 
 SimSettings readSimSettings(JsonFields fields);

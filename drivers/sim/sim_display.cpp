@@ -3,11 +3,16 @@
 #include <algorithm>
 
 #include "drivers/display/offscreen.h"
+#include "drivers/sim/attention.h"
 
 namespace photic {
 namespace {
 
 constexpr int kSpotSide = 4;
+// Eyes that follow cues take in a spot this many times wider, so that a letter on a key does not hide it.
+constexpr int kFoveaScale = 14;
+constexpr int kGlanceScale = 4;
+constexpr Duration kGlancePeriod = 200ms;
 
 class SimDisplay final : public Display {
  public:
@@ -24,6 +29,9 @@ class SimDisplay final : public Display {
     for (std::size_t value = 0; value < light_.size(); ++value) {
       light_[value] = static_cast<float>(std::pow(static_cast<double>(value) / 255, sim_.gamma));
     }
+    offscreen_.attach();
+    glanceTarget_ = offscreen_.addTarget(glance_.width, glance_.height);
+    offscreen_.detach();
   }
 
   const DisplayInfo& info() const override { return info_; }
@@ -31,8 +39,9 @@ class SimDisplay final : public Display {
   void detach() noexcept override { offscreen_.detach(); }
 
   void submit(Painter& painter) override {
-    const float atSensor = lightAt(painter, sensor_);
-    const float atGaze = lightAt(painter, gaze_);
+    moveEyes(painter);
+    const float atSensor = lightAt(painter, sensor_, 1);
+    const float atGaze = lightAt(painter, gaze_, gazeScale_);
 
     // A flip has to reach the hardware before blanking starts.
     const double period = sim_.flipPeriodMs > 0 ? sim_.flipPeriodMs / 1000 : mode_.frameSeconds();
@@ -62,11 +71,35 @@ class SimDisplay final : public Display {
   }
   Instant rowTime(Spot spot) const { return pending_.shown + fromSeconds(spot.y * mode_.lineSeconds()); }
 
-  float lightAt(Painter& painter, Spot spot) {
+  void moveEyes(Painter& painter) {
+    const double seconds = world_.secondsAt(clock_.now()).value_or(0);
+    for (; pathStep_ < sim_.gazePath.size() && sim_.gazePath[pathStep_][0] <= seconds; ++pathStep_)
+      lookAt(sim_.gazePath[pathStep_][1], sim_.gazePath[pathStep_][2]);
+    if (!sim_.followsCues || clock_.now() < nextGlance_) return;
+    nextGlance_ = clock_.now() + kGlancePeriod;
+    offscreen_.useTarget(glanceTarget_);
+    painter.paint();
+    offscreen_.readPixels(glance_.rgba);
+    offscreen_.useTarget(0);
+    const Attention attention = attendTo(glance_);
+    if (attention.gaze) lookAt((*attention.gaze)[0], (*attention.gaze)[1]);
+    world_.intend(attention.intention);
+  }
+
+  void lookAt(double x, double y) {
+    gaze_ = {x * mode_.width, y * mode_.height};
+    gazeScale_ = kFoveaScale;
+  }
+
+  // The mean of a few pixels, `scale` apart.
+  float lightAt(Painter& painter, Spot spot, int scale) {
+    const int width = std::max(kSpotSide, mode_.width / scale);
+    const int height = std::max(kSpotSide, mode_.height / scale);
     const auto corner = [](double center, int size) {
       return std::clamp(static_cast<int>(center) - kSpotSide / 2, 0, size - kSpotSide);
     };
-    offscreen_.lookAt(mode_.width, mode_.height, corner(spot.x, mode_.width), corner(spot.y, mode_.height));
+    offscreen_.lookAt(width, height, corner(spot.x * width / mode_.width, width),
+                      corner(spot.y * height / mode_.height, height));
     painter.paint();
     std::array<std::uint8_t, 4 * kSpotSide * kSpotSide> rgba{};
     offscreen_.readPixels(rgba);
@@ -98,6 +131,11 @@ class SimDisplay final : public Display {
   Instant origin_;
   Random random_;
   Offscreen offscreen_{kSpotSide, kSpotSide};
+  Glance glance_{mode_.width / kGlanceScale, mode_.height / kGlanceScale};
+  std::size_t glanceTarget_ = 0;
+  Instant nextGlance_;
+  std::size_t pathStep_ = 0;
+  int gazeScale_ = 1;
   std::array<float, 256> light_{};
   Flip pending_;
   bool frozen_ = false;

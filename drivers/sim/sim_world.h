@@ -26,6 +26,7 @@ class SimWorld final : public AnalogWorld {
 
   // A frame's light at the sensor and at the point of gaze, each with the time when its row was scanned out.
   void scanOut(Instant sensorTime, float sensorLight, Instant gazeTime, float gazeLight);
+  void intend(const Intention& intention) { participant_.intend(intention); }
   // These must not outlive the world.
   std::unique_ptr<MarkerOutput> makeMarker(std::uint32_t mask);
   std::unique_ptr<Goggles> makeGoggles();
