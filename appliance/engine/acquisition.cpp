@@ -2,10 +2,11 @@
 
 namespace photic {
 
-Acquisition::Acquisition(Amplifier& amplifier, Recorder& recorder, Clock& clock,
+Acquisition::Acquisition(Amplifier& amplifier, Recorder& recorder, BlockLoop& blocks, Clock& clock,
                          std::optional<Duration> length)
     : amplifier_(amplifier),
       recorder_(recorder),
+      blocks_(blocks),
       clock_(clock),
       rateHz_(amplifier.layout().rateHz),
       limit_(length ? std::max<std::int64_t>(1, std::llround(toSeconds(*length) * rateHz_)) : INT64_MAX) {}
@@ -30,7 +31,9 @@ void Acquisition::onSamples(std::int64_t firstSample, std::span<const std::int32
   const auto channels = std::ssize(amplifier_.layout().channels);
   const std::int64_t kept = std::min(std::ssize(counts) / channels, limit_ - firstSample);
   if (kept <= 0) return;
-  recorder_.addSamples(firstSample, counts.first(static_cast<std::size_t>(kept * channels)), arrival);
+  counts = counts.first(static_cast<std::size_t>(kept * channels));
+  blocks_.addSamples(firstSample, counts);
+  recorder_.addSamples(firstSample, counts, arrival);
   endSample_ = arrivedSamples_ = firstSample + kept;
   lastArrival_ = arrival;
 }

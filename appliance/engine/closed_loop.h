@@ -1,13 +1,15 @@
 #pragma once
 
-#include <functional>
-#include <memory>
+#include <span>
 
 #include "appliance/decode/eeg_block.h"
 #include "appliance/engine/run_state.h"
+#include "appliance/engine/session.h"
 #include "db/recorder.h"
 
 namespace photic {
+
+struct PlacedTrial;
 
 // What a closed loop may use of its run.
 struct LoopContext {
@@ -25,18 +27,13 @@ struct LoopContext {
 class ClosedLoop {
  public:
   virtual ~ClosedLoop() = default;
-  // Acts through the run's `feedback` and `playlist.decide()`. Returns whether it has; the block's stamp then
-  // gets the time of the first frame that showed it.
+  // Acts by changing the run's `feedback.draft`, and returns whether it has. The draft is then published, and
+  // the block's stamp gets the time of the first frame that showed it.
   virtual bool process(const EegBlock& block, Instant arrived) = 0;
-  // On the thread that judges, each time that it has looked: the trials that are newly final, and the onset
-  // that the trial now showing is expected to have.
-  virtual void onVerdicts(std::span<const TrialResult> /*judged*/,
-                          std::span<const TrialResult> /*expected*/) {}
+  // On the thread that judges, with what LiveAnalysis::update() gave.
+  virtual void onVerdicts(std::span<const PlacedTrial> /*trials*/) {}
   // Whether it is waiting for onVerdicts(). In virtual time trials are judged only then.
   virtual bool awaitsVerdicts() const { return false; }
 };
-
-// Throws InputError if the loop cannot run on this rig.
-using ClosedLoopMaker = std::function<std::unique_ptr<ClosedLoop>(const LoopContext&)>;
 
 }  // namespace photic

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/error.h"
 
@@ -26,10 +27,10 @@ class Attachment {
 
 }  // namespace
 
-FrameLoop::FrameLoop(Display& display, RunState& state)
-    : display_(display), state_(state), plan_(state.plan) {
+FrameLoop::FrameLoop(Display& display, RunState& state, Duration drawAhead)
+    : display_(display), state_(state), plan_(state.plan), drawAhead_(drawAhead) {
   const Attachment attachment(display_);
-  layers_.reserve(plan_.mostLayers());
+  layers_.reserve(plan_.mostLayers() + Feedback::kMostOverlays);
   plan_.layersAt(Slot::kBlank, 0, layers_);
   renderer_.emplace(plan_.scene);
   try {
@@ -92,6 +93,32 @@ Instant FrameLoop::stampOf(std::int64_t vblank) const {
   return last_.shown + plan_.span(vblank - last_.vblank);
 }
 
+// The newest that can still make this vblank. A decision ends the showing that was waiting for it.
+const Feedback& FrameLoop::takeFeedback(std::int64_t vblank) {
+  Showing& showing = current_.showing;
+  const PlannedSequence* sequence = showing.sequence == Slot::kBlank
+                                        ? nullptr
+                                        : &plan_.sequences[static_cast<std::size_t>(showing.sequence)];
+  const bool waits = sequence != nullptr && sequence->untilDecision;
+  // Drawing late risks a missed frame, which would spoil flicker, and a box that misses one is too slow for
+  // it.
+  const auto flickers = [](const ScreenCue& cue) { return cue.wave.has_value(); };
+  if (waits && drawAhead_ > 0ns && state_.framesMissed == 0 &&
+      std::ranges::none_of(sequence->screen, flickers))
+    state_.clock.sleepUntil(stampOf(vblank) - drawAhead_);
+
+  const Feedback& feedback = state_.feedback.latest();
+  state_.playlist.decided(feedback.decidedBlock);
+  const std::int64_t shown = vblank - current_.firstVblank;
+  if (waits && shown < showing.ticks &&
+      (showing.block <= feedback.decidedBlock || showing.trial <= feedback.decidedTrial)) {
+    state_.playlist.cutShort(showing.ticks - shown);
+    showing.ticks = shown;
+    state_.post(state_.trials, current_);
+  }
+  return feedback;
+}
+
 // False when the playlist has ended.
 bool FrameLoop::advanceTo(std::int64_t vblank) {
   while (vblank >= current_.firstVblank + current_.showing.ticks) {
@@ -121,6 +148,7 @@ void FrameLoop::playPlaylist() {
   };
   while (!state_.stopping) {
     const std::int64_t due = last_.vblank + 1;
+    const Feedback& feedback = takeFeedback(due);
     const bool playing = advanceTo(due);
     const Showing showing = playing ? current_.showing : Showing{.waiting = true};
     const std::int64_t frame = due - current_.firstVblank;
@@ -129,12 +157,16 @@ void FrameLoop::playPlaylist() {
     if (!logging && !showing.waiting && last_.vblank > lastDue) log();
     logging |= !showing.waiting;
     plan_.layersAt(showing.sequence, frame, layers_);
+    if (showing.sequence != Slot::kBlank) feedback.addTo(layers_, plan_, showing);
     last_ = flip();
     lastDue = due;
+    // The queue fills only while the closed loop is stuck, which is reported.
+    if (std::exchange(feedbackShown_, feedback.endSample) != feedback.endSample)
+      std::ignore = state_.feedbackShown.push({feedback.endSample, last_.shown});
 
     // The blank after the last showing is logged too: if it is late, that showing was too long.
     if (logging) log();
-    state_.sequenceShown = showing.sequence;
+    state_.shown = {showing.sequence, showing.block};
     state_.tickShown = frame;
     if (!playing) return;
     if (frame == 0) state_.begin({showing, stampOf(due), due}, last_.shown);
@@ -149,7 +181,7 @@ void FrameLoop::run() {
   while (!state_.stopping && !state_.over) last_ = flip();
   black_ = true;
   last_ = flip();
-  state_.sequenceShown = Slot::kBlank;
+  state_.shown = ShownPlace{};
   state_.stimuliEnded = std::min(state_.stimuliEnded.load(), last_.shown);
 }
 

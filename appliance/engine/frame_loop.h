@@ -12,7 +12,8 @@ namespace photic {
 class FrameLoop final : private Painter {
  public:
   // Prepares the renderer and tries the display. Throws Error if it does not flip at the rate of its mode.
-  FrameLoop(Display& display, RunState& state);
+  // While it waits for a decision, it draws only `drawAhead` before each vblank; 0 is as early as it can.
+  FrameLoop(Display& display, RunState& state, Duration drawAhead = {});
   ~FrameLoop() override;
 
   double measuredRefreshHz() const { return measuredRefreshHz_; }
@@ -24,12 +25,15 @@ class FrameLoop final : private Painter {
   Flip flip();
   void measureRefresh();
   void playPlaylist();
+  const Feedback& takeFeedback(std::int64_t vblank);
   bool advanceTo(std::int64_t vblank);
   Instant stampOf(std::int64_t vblank) const;
 
   Display& display_;
   RunState& state_;
   const Plan& plan_;
+  Duration drawAhead_;
+  std::int64_t feedbackShown_ = 0;
   std::optional<Renderer> renderer_;
   std::vector<Layer> layers_;
   bool black_ = false;

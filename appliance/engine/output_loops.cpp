@@ -86,7 +86,7 @@ void runTimerLoop(RunState& state) {
     const TimedShowing timed{*showing, due()};
     state.cueLeds(timed);
     state.begin(timed, timed.start);
-    state.sequenceShown = showing->sequence;
+    state.shown = {showing->sequence, showing->block};
     // In steps, so that progress shows during a long sequence.
     for (std::int64_t left = showing->ticks; left > 0 && !state.stopping;) {
       const std::int64_t step = std::min<std::int64_t>(left, 100);
@@ -98,7 +98,7 @@ void runTimerLoop(RunState& state) {
     }
   }
   state.stimuliEnded = sleepUnlessStopped(state, due()) ? due() : state.clock.now();
-  state.sequenceShown = Slot::kBlank;
+  state.shown = ShownPlace{};
 }
 
 void runMarkerLoop(RunState& state, MarkerOutput& output) {
@@ -121,7 +121,7 @@ void runMarkerLoop(RunState& state, MarkerOutput& output) {
     const Instant before = clock.now();
     output.write(static_cast<std::uint8_t>(request->code));
     const Instant raised = clock.now();
-    state.post(state.markerEvents, {EventKind::Marker, before + (raised - before) / 2, state.plan.markerPulse,
+    state.post(state.markerEvents, {request->kind, before + (raised - before) / 2, state.plan.markerPulse,
                                     request->trial, request->code});
     clock.sleepUntil(raised + state.plan.markerPulse);
     output.write(0);

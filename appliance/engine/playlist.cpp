@@ -23,6 +23,7 @@ std::optional<Showing> Playlist::next() {
   };
   if (repeatCursor_ && continuesEntry(++*repeatCursor_)) return show(*repeatCursor_, 0);
   repeatCursor_.reset();
+  skipUnwanted();
   if (continuesEntry(cursor_)) return show(cursor_++, 0);
 
   const bool atEnd = cursor_ == plan_.slots.size();
@@ -39,6 +40,21 @@ std::optional<Showing> Playlist::next() {
   return show(cursor_++, 0);
 }
 
+void Playlist::omitBlocks(int first, int end) {
+  omittedFirst_ = first;
+  omittedEnd_ = end;
+}
+
+void Playlist::skipUnwanted() {
+  for (; cursor_ < plan_.slots.size(); ++cursor_) {
+    const Slot& slot = plan_.slots[cursor_];
+    const bool omitted = slot.block >= omittedFirst_ && slot.block < omittedEnd_;
+    if (!omitted && !(slot.skipIfDecided && slot.block <= decidedBlock_)) return;
+    extraTicks_ -= slot.ticks;
+    if (plan_.isTrial(slot.sequence)) --extraTrials_;
+  }
+}
+
 Showing Playlist::waitingBlank() const {
   return {.ticks = std::max<std::int64_t>(1, std::llround(kWaitStepSeconds / plan_.tickSeconds())),
           .waiting = true};
@@ -48,11 +64,11 @@ Showing Playlist::show(std::size_t slot, std::int64_t repeatOf) {
   const Slot& planned = plan_.slots[slot];
   const Showing showing{planned.sequence, planned.block, planned.ticks,
                         planned.sequence == Slot::kBlank ? 0 : ++lastNumber_, repeatOf};
-  if (repeatCursor_) repeatedTicks_ += planned.ticks;
+  if (repeatCursor_) extraTicks_ += planned.ticks;
   if (!plan_.isTrial(planned.sequence)) return showing;
   ++trialsStarted_;
   if (repeatCursor_) {
-    ++repeats_;
+    ++extraTrials_;
   } else if (plan_.blocks[static_cast<std::size_t>(planned.block)].repeatFailed) {
     repeatableSlot_[static_cast<std::size_t>(showing.trial)] = slot;
     lastTrialOfBlock_ = showing.trial;

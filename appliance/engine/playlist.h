@@ -26,6 +26,13 @@ class Playlist {
 
   // For the thread that paces the run. Never waits or allocates. Nothing once the run is over.
   std::optional<Showing> next();
+  // Each block up to this one is decided, so what it has only to that end is left out.
+  void decided(int block) { decidedBlock_ = block; }
+  // The end of the current showing was not shown.
+  void cutShort(std::int64_t ticks) { extraTicks_ -= ticks; }
+
+  // Before the run: leaves out the blocks from `first` to just before `end`.
+  void omitBlocks(int first, int end);
 
   // For the one thread that judges trials, in the order of their numbers.
   void judged(std::int64_t trial, bool failed);
@@ -37,12 +44,14 @@ class Playlist {
   bool awaitsVerdicts() const { return awaitsVerdicts_; }
   bool gaveUpOnVerdicts() const { return gaveUp_; }
   std::int64_t trialsStarted() const { return trialsStarted_; }
-  std::int64_t repeats() const { return repeats_; }
-  std::int64_t repeatedTicks() const { return repeatedTicks_; }
+  // Against the plan: more by repeats, and fewer by what was left out.
+  std::int64_t extraTrials() const { return extraTrials_; }
+  std::int64_t extraTicks() const { return extraTicks_; }
 
  private:
   Showing waitingBlank() const;
   Showing show(std::size_t slot, std::int64_t repeatOf);
+  void skipUnwanted();
   bool verdictsAreDue();
   std::optional<Showing> nextRepeat();
 
@@ -50,6 +59,9 @@ class Playlist {
   std::size_t cursor_ = 0;
   std::optional<std::size_t> repeatCursor_;  // within the entry that is being repeated
   bool blockMayRepeat_ = false;
+  int decidedBlock_ = -1;
+  int omittedFirst_ = 0;
+  int omittedEnd_ = 0;
   std::int64_t lastNumber_ = 0;
   std::int64_t lastTrialOfBlock_ = 0;
   std::int64_t waitedTicks_ = 0;
@@ -63,8 +75,8 @@ class Playlist {
   std::atomic<bool> awaitsVerdicts_ = false;
   std::atomic<bool> gaveUp_ = false;
   std::atomic<std::int64_t> trialsStarted_ = 0;
-  std::atomic<std::int64_t> repeats_ = 0;
-  std::atomic<std::int64_t> repeatedTicks_ = 0;
+  std::atomic<std::int64_t> extraTrials_ = 0;
+  std::atomic<std::int64_t> extraTicks_ = 0;
 };
 
 }  // namespace photic

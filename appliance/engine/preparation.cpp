@@ -14,6 +14,13 @@
 namespace photic {
 namespace {
 
+void planPulses(Plan& plan, const SessionRequest& request) {
+  if (!request.pulseOnBlock) return;
+  // The marker loop takes its requests from one thread only.
+  if (plan.sendsMarkers) throw Error("A session cannot send both codes and a pulse for each block.");
+  plan.sendsMarkers = request.rig.marker.driver != MarkerDriver::None;
+}
+
 DisplayRecord recordDisplay(const EngineLock& lock, const DisplayInfo& display, double measuredRefreshHz,
                             std::vector<std::string>& warnings) {
   DisplayRecord record{display, measuredRefreshHz};
@@ -38,6 +45,7 @@ Plan planFor(const SessionRequest& request) {
   if (const auto& experiment = request.experiment) {
     const std::uint64_t seed = request.seed.value_or(experiment->seed.value_or(std::random_device()()));
     plan = compileWithSeed(*experiment, rig, expectedStage(*experiment, rig), seed);
+    planPulses(plan, request);
     if (plan.mode) checkDrawable(plan.scene);
   } else if (rig.amplifier.driver == AmplifierDriver::None) {
     throw InputError("The rig has no amplifier, so there is nothing to record. Set amplifier.driver.");
@@ -64,6 +72,7 @@ void fitPlanToDevices(Plan& plan, const SessionRequest& request, const Devices& 
   if (devices.amplifier) stage.amplifier = devices.amplifier->layout();
   if (stage.mode != plan.mode || stage.amplifier != expectedLayout(request.rig.amplifier)) {
     plan = compileWithSeed(*request.experiment, request.rig, stage, plan.seed);
+    planPulses(plan, request);
   }
 }
 

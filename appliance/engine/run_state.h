@@ -3,6 +3,7 @@
 #include <atomic>
 #include <memory>
 
+#include "appliance/engine/feedback.h"
 #include "appliance/engine/playlist.h"
 #include "core/clock.h"
 #include "db/records.h"
@@ -20,6 +21,19 @@ struct MarkerRequest {
   Instant time;
   int code = 0;
   std::int64_t trial = 0;
+  EventKind kind = EventKind::Marker;
+};
+
+// Small enough to be read in one piece.
+struct alignas(8) ShownPlace {
+  int sequence = Slot::kBlank;
+  int block = 0;
+};
+
+// The first frame that showed what came of the blocks up to `endSample`.
+struct FeedbackShown {
+  std::int64_t endSample = 0;
+  Instant time;
 };
 
 // An EventRecord without the text, which a real-time loop could not make without allocating.
@@ -48,6 +62,10 @@ struct RunState {
   SpscQueue<TimedShowing> ledShowings{256};
   const bool drivesLeds = plan.usesLeds();
 
+  // Between the closed loop and the frame loop.
+  FeedbackExchange feedback;
+  SpscQueue<FeedbackShown> feedbackShown{1024};
+
   // To the supervisor, which never waits for the disk either; these hold many seconds.
   SpscQueue<FrameRecord> frames{16384};
   SpscQueue<TimedShowing> trials{16384};
@@ -58,7 +76,7 @@ struct RunState {
   std::atomic<Instant> stimuliEnded = Instant::max();
   std::atomic<std::int64_t> framesMissed = 0;
   std::atomic<std::int64_t> ticksShown = 0;
-  std::atomic<int> sequenceShown = Slot::kBlank;
+  std::atomic<ShownPlace> shown = ShownPlace{};
   std::atomic<std::int64_t> tickShown = 0;
 
   template <typename T>
@@ -71,14 +89,14 @@ struct RunState {
     if (drivesLeds && timed.showing.sequence != Slot::kBlank) post(ledShowings, timed);
   }
 
-  // Stores a trial and sends its marker, timed from `shown`.
-  void begin(const TimedShowing& timed, Instant shown) {
+  // Stores a trial and sends its marker, timed from `stamp`.
+  void begin(const TimedShowing& timed, Instant stamp) {
     const Showing& showing = timed.showing;
     if (showing.sequence == Slot::kBlank) return;
     post(trials, timed);
     const int code = plan.sequences[static_cast<std::size_t>(showing.sequence)].code;
     if (!plan.sendsMarkers || code == 0) return;
-    post(markerRequests, {shown + plan.markerDelay, code, showing.trial});
+    post(markerRequests, {stamp + plan.markerDelay, code, showing.trial});
     markerBell->ring();
   }
 };

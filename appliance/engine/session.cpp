@@ -35,13 +35,14 @@ class Session::Run {
         clock_(virtualClock_ ? *virtualClock_ : systemClock()),
         devices_(request_.rig, plan_, clock_),
         state_(fittedPlan(), clock_) {
-    if (devices_.display) frameLoop_.emplace(*devices_.display, state_);
+    if (devices_.display) frameLoop_.emplace(*devices_.display, state_, request_.rig.display.drawAhead);
     const PreparedSetup prepared =
         prepareSetup(lock, request_, plan_, devices_, frameLoop_ ? frameLoop_->measuredRefreshHz() : 0);
     recorder_.emplace(lock, prepared.setup);
     for (const std::string& warning : prepared.warnings) log(EventKind::Warning, warning);
     if (devices_.amplifier) {
-      acquisition_.emplace(*devices_.amplifier, *recorder_, clock_,
+      blocks_.emplace(request_, devices_.amplifier->layout(), state_, *recorder_, databasePath_);
+      acquisition_.emplace(*devices_.amplifier, *recorder_, *blocks_, clock_,
                            request_.experiment ? std::nullopt : std::optional(request_.length));
     }
   }
@@ -88,13 +89,13 @@ class Session::Run {
     SessionProgress progress{.paused = playlist.paused(),
                              .analysing = analysing_,
                              .trialsStarted = playlist.trialsStarted(),
-                             .trialsPlanned = plannedTrials_ + playlist.repeats(),
+                             .trialsPlanned = plannedTrials_ + playlist.extraTrials(),
                              .framesMissed = state_.framesMissed,
-                             .sequence = state_.sequenceShown,
+                             .sequence = state_.shown.load().sequence,
                              .frame = state_.tickShown,
                              .backlog = recorder_->backlog()};
     progress.plannedSeconds = toSeconds(
-        request_.experiment ? plannedDuration_ + plan_.span(playlist.repeatedTicks()) : request_.length);
+        request_.experiment ? plannedDuration_ + plan_.span(playlist.extraTicks()) : request_.length);
     progress.elapsedSeconds =
         std::min(progress.plannedSeconds,
                  request_.experiment ? toSeconds(plan_.span(state_.ticksShown)) : acquisition_->seconds());
@@ -156,6 +157,8 @@ class Session::Run {
     }));
   }
 
+  ClosedLoop* closedLoop() { return blocks_ ? blocks_->closedLoop() : nullptr; }
+
   void startLoops() {
     if (acquisition_) {
       // The simulated amplifier computes a whole world, which must not crowd out the disk.
@@ -163,6 +166,7 @@ class Session::Run {
       spawn("amplifier", simulated ? std::nullopt : std::optional(Priority::Amplifier),
             [this] { acquisition_->run(state_.over); });
     }
+    if (closedLoop() != nullptr) spawn("blocks", std::nullopt, [this] { blocks_->run(); });
     if (devices_.buttons) spawn("buttons", Priority::Buttons, [this] { watchButtons(); });
     if (!request_.experiment) return;
     if (devices_.marker)
@@ -205,8 +209,11 @@ class Session::Run {
   void judge() {
     try {
       if (!live_) live_.emplace(databasePath_, id(), plan_);
-      for (const TrialResult& result : live_->update(clock_.now()))
-        state_.playlist.judged(result.trial, result.verdict == Verdict::Failed);
+      const std::vector<PlacedTrial> trials = live_->update(clock_.now());
+      for (const PlacedTrial& trial : trials) {
+        if (trial.judged) state_.playlist.judged(trial.number, trial.failed);
+      }
+      if (closedLoop() != nullptr) closedLoop()->onVerdicts(trials);
     } catch (const std::exception& error) {
       if (!std::exchange(judgeFailed_, true))
         log(EventKind::Warning, fmt::format("Verdicts are delayed: {}", error.what()));
@@ -249,7 +256,9 @@ class Session::Run {
 
   // Virtual time stands still while this thread waits.
   void keepPaceWithDisk() {
-    const bool verdictsDue = state_.playlist.awaitsVerdicts() && clock_.now() >= nextJudgement_;
+    const bool awaited =
+        state_.playlist.awaitsVerdicts() || (closedLoop() != nullptr && closedLoop()->awaitsVerdicts());
+    const bool verdictsDue = awaited && clock_.now() >= nextJudgement_;
     if (verdictsDue || recorder_->backlog() > 0.3) recorder_->flush();
     if (verdictsDue) {
       judge();
@@ -297,6 +306,7 @@ class Session::Run {
   std::int64_t plannedTrials_ = plan_.trialCount();
   std::optional<FrameLoop> frameLoop_;
   std::optional<Recorder> recorder_;
+  std::optional<BlockLoop> blocks_;
   std::optional<Acquisition> acquisition_;
   std::optional<LiveAnalysis> live_;
   std::vector<std::unique_ptr<Task>> loops_;

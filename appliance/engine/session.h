@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,6 +12,11 @@
 
 namespace photic {
 
+class ClosedLoop;
+struct LoopContext;
+// Throws InputError if the loop cannot run on this rig.
+using ClosedLoopMaker = std::function<std::unique_ptr<ClosedLoop>(const LoopContext&)>;
+
 struct SessionRequest {
   Rig rig;
   // Without an experiment, only the amplifier is recorded, for `length`.
@@ -20,6 +26,11 @@ struct SessionRequest {
   std::optional<std::uint64_t> seed;  // replaces the experiment's
   bool fast = false;                  // virtual time, for the simulated rig
   bool acceptFlickerRisk = false;
+
+  Duration blockLength = 100ms;
+  ClosedLoopMaker closedLoop;  // replaces that of the experiment's task
+  // Raises the first marker line whenever a block has arrived. The experiment must send no codes.
+  bool pulseOnBlock = false;
 };
 
 struct SessionProgress {

@@ -32,6 +32,7 @@ struct Compilation {
 
 void setUpScreen(Compilation& work);
 void compileScreen(Compilation& work, std::size_t sequence);
+void compileProps(Compilation& work);
 void compileLeds(Compilation& work, std::size_t sequence);
 void schedule(Compilation& work);
 void planMarkers(Compilation& work);

@@ -117,6 +117,7 @@ Plan compileWithSeed(const Experiment& experiment, const Rig& rig, const Stage& 
   plan.name = experiment.name;
   plan.seed = seed;
   plan.warnings = experiment.warnings;
+  plan.task = experiment.task;
   plan.loopback = loopbackSource(experiment, rig);
   plan.ledCeiling = rig.goggles.ceiling;
   if (usesScreen(experiment)) setUpScreen(work);
@@ -131,9 +132,14 @@ Plan compileWithSeed(const Experiment& experiment, const Rig& rig, const Stage& 
     }
     plan.sequences.push_back({sequence.name, sequence.code, sequence.rest, ticks, sequence.durationSeconds});
     plan.sequences.back().stimuli.resize(sequence.stimuli.size());
+    plan.sequences.back().untilDecision = sequence.untilDecision;
+    if (sequence.untilDecision && !plan.mode)
+      work.refuse(work.placeOf(i),
+                  "until_decision needs the screen. Show something on it, or remove the key.");
     if (plan.mode) compileScreen(work, i);
     compileLeds(work, i);
   }
+  if (plan.mode) compileProps(work);
   schedule(work);
   planMarkers(work);
   checkTargets(work);

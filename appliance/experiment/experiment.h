@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -113,6 +114,7 @@ struct Sequence {
   int code = 0;                        // 0 sends no marker
   double durationSeconds = 0;
   bool rest = false;
+  bool untilDecision = false;     // it ends as soon as a decoder has decided
   std::vector<Stimulus> stimuli;  // later ones cover earlier ones
   SensorUse sensor = SensorUse::Onset;
   std::size_t mirrored = 0;  // among `stimuli`
@@ -131,7 +133,13 @@ struct Block {
   double gapSeconds = 0;               // blank after each entry
   double jitterSeconds = 0;            // up to this much more blank, drawn from the seed
   bool repeatFailed = false;
+  // A selection of a task is not paused midway, and leaves out the entries that remain once it is decided.
+  bool selection = false;
+  std::vector<std::size_t> before;  // sequences that are shown once
+  std::vector<std::size_t> after;
 };
+
+struct BciTask;
 
 struct Experiment {
   std::string name;
@@ -143,6 +151,8 @@ struct Experiment {
   Color background = kBlack;
   std::vector<Sequence> sequences;
   std::vector<Block> blocks;
+  std::shared_ptr<const BciTask> task;        // null unless EEG is decoded during the run
+  std::vector<Stimulus> props;                // what a closed loop may put on the screen
   std::map<std::string, std::string> images;  // name -> the bytes of a PNG, JPEG or BMP file
 
   std::string json;  // the whole file as it is stored with a session, images included

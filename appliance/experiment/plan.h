@@ -77,6 +77,7 @@ struct PlannedSequence {
   std::optional<std::size_t> sensedTarget;  // among the plan's targets, if what it sees flickers
   // The centre row of the stimulus whose light is the trial's onset; absent if that is no screen stimulus.
   std::optional<double> onsetRow;
+  bool untilDecision = false;
 };
 
 // One place in the running order: a sequence, or a blank screen.
@@ -86,6 +87,7 @@ struct Slot {
   int block = 0;
   std::int64_t ticks = 0;
   bool opensEntry = true;  // false for the pause that follows an entry of a block
+  bool skipIfDecided = false;
 };
 
 struct PlannedBlock {
@@ -107,6 +109,10 @@ struct Plan {
   std::vector<PlannedBlock> blocks;
   std::vector<Slot> slots;
   std::vector<Target> targets;
+
+  std::shared_ptr<const BciTask> task;
+  std::uint32_t firstProp = 0;  // among the scene's stimuli; the experiment's other props follow
+  double screenScale = 1;       // the screen's pixels for one of the experiment's
 
   bool sendsMarkers = false;
   std::uint32_t markerMask = 0;  // the bits of a code that reach the amplifier

@@ -8,6 +8,7 @@
 #include "appliance/experiment/import/import.h"
 #include "appliance/experiment/sequence_reader.h"
 #include "appliance/experiment/stimulus_reader.h"
+#include "appliance/experiment/task/task_reader.h"
 #include "core/base64.h"
 #include "core/error.h"
 #include "core/installation.h"
@@ -97,7 +98,8 @@ Experiment readWithin(std::size_t limitBytes, std::string_view bytes, std::strin
   JsonFields file = JsonValue(document, std::string(source), "").fields();
   readHeading(file, experiment, source);
   if (bytes.size() > limitBytes + readEmbeddedImages(file, experiment)) refuseSize(source);
-  readSequencesAndBlocks(file, experiment);
+  if (!file.find("task")) readSequencesAndBlocks(file, experiment);
+  readTask(file, experiment);
   file.finish();
 
   embedImageFiles(experiment, document, source, imageFolder);

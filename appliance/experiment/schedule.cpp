@@ -39,6 +39,29 @@ void addEntry(Plan& plan, const Block& block, std::size_t sequence, Random& rand
   }
 }
 
+// A flash that follows itself at once would hardly be seen as a second one.
+void shuffleApart(std::vector<std::size_t>& order, Random& random) {
+  const std::size_t last = order.back();
+  random.shuffle(std::span(order));
+  if (order.front() == last) std::swap(order.front(), order.back());
+}
+
+void addSelection(Plan& plan, const Block& block, std::vector<std::size_t> order, Random& random) {
+  const std::size_t first = plan.slots.size();
+  const auto add = [&](const std::vector<std::size_t>& sequences, bool skipIfDecided) {
+    for (const std::size_t sequence : sequences) {
+      plan.slots.push_back({static_cast<int>(sequence), static_cast<int>(plan.blocks.size()),
+                            plan.sequences[sequence].ticks, plan.slots.size() == first, skipIfDecided});
+    }
+  };
+  add(block.before, false);
+  for (int round = 0; round < block.repeat && !order.empty(); ++round) {
+    shuffleApart(order, random);
+    add(order, true);
+  }
+  add(block.after, false);
+}
+
 }  // namespace
 
 void schedule(Compilation& work) {
@@ -49,7 +72,8 @@ void schedule(Compilation& work) {
     std::vector<std::size_t> order;
     for (const Block::Entry& entry : block.entries)
       order.insert(order.end(), static_cast<std::size_t>(entry.count), entry.sequence);
-    for (int round = 0; round < block.repeat; ++round) {
+    if (block.selection) addSelection(plan, block, order, random);
+    for (int round = 0; round < block.repeat && !block.selection; ++round) {
       if (block.shuffle) random.shuffle(std::span(order));
       for (const std::size_t sequence : order) addEntry(plan, block, sequence, random);
     }

@@ -299,6 +299,14 @@ void setUpScreen(Compilation& work) {
   }
 }
 
+void compileProps(Compilation& work) {
+  Plan& plan = work.plan;
+  plan.firstProp = static_cast<std::uint32_t>(plan.scene.stimuli.size());
+  plan.screenScale = work.experiment.scaleToFit ? fitScale(work.experiment, *plan.mode) : 1;
+  for (const Stimulus& prop : work.experiment.props)
+    plan.scene.stimuli.push_back(fitToScreen(prop, work.experiment, *plan.mode));
+}
+
 void compileScreen(Compilation& work, std::size_t sequence) { ScreenCompiler(work, sequence).run(); }
 
 }  // namespace photic

@@ -66,6 +66,7 @@ class SequenceReader {
     sequence.durationSeconds =
         fields.number("duration", sequence.durationSeconds, 0.0001, kMaxExperimentSeconds);
     sequence.rest = fields.flag("rest", sequence.rest);
+    sequence.untilDecision = fields.flag("until_decision", sequence.untilDecision);
     readStimuli(fields, sequence);
     readSensor(fields, sequence, sensorChoices_[place]);
     fields.finish();

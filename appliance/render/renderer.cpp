@@ -71,8 +71,8 @@ struct Lettering {
   Box box;
 };
 
-// A stimulus as it is drawn.
-struct Figure {
+// A stimulus as it is drawn, without its label and bar.
+struct Body {
   StimulusType type = StimulusType::Led;
   Box box;
   Outline outline;
@@ -87,7 +87,17 @@ struct Figure {
   Lettering text;
   Paint pictureOn;
   Paint pictureOff;
+};
 
+Body moved(Body body, const Layer& layer) {
+  for (Box* box : {&body.box, &body.text.box, &body.arms[0], &body.arms[1]}) {
+    *box = boxAround({box->left + box->width / 2.0 + layer.dx, box->top + box->height / 2.0 + layer.dy},
+                     1.0 * box->width * layer.scale, 1.0 * box->height * layer.scale);
+  }
+  return body;
+}
+
+struct Figure : Body {
   Lettering label;
   Color labelColor;
   Bar bar;
@@ -236,13 +246,20 @@ struct Renderer::State {
   explicit State(const Scene& scene)
       : canvas(scene.width, scene.height, scene.gamma), background(scene.background), gamma(scene.gamma) {}
 
+  void draw(const Layer& layer) {
+    const Figure& figure = figures.at(layer.stimulus);
+    const float level = std::clamp(layer.level, 0.0F, 1.0F);
+    if (layer.dx == 0 && layer.dy == 0 && layer.scale == 1) return draw(figure, level, layer.score);
+    drawBody(moved(figure, layer), level);
+  }
+
   void draw(const Figure& figure, float level, float score) {
     drawBody(figure, level);
     drawBar(figure, level, score);
     drawLettering(figure.label, rgbOf(figure.labelColor));
   }
 
-  void drawBody(const Figure& figure, float level) {
+  void drawBody(const Body& figure, float level) {
     const Rgb color = mixInLight(figure.off, figure.on, level, gamma);
     switch (figure.type) {
       case StimulusType::Rectangle:
@@ -265,7 +282,7 @@ struct Renderer::State {
     }
   }
 
-  void drawPicture(const Figure& figure, float level) {
+  void drawPicture(const Body& figure, float level) {
     if (level > 0 && level < 1) {
       canvas.mix(figure.box, figure.outline, figure.pictureOff, figure.pictureOn, level);
     } else {
@@ -310,9 +327,7 @@ Renderer::~Renderer() = default;
 
 void Renderer::draw(std::span<const Layer> layers) {
   state_->canvas.clear(rgbOf(state_->background));
-  for (const Layer& layer : layers) {
-    state_->draw(state_->figures.at(layer.stimulus), std::clamp(layer.level, 0.0F, 1.0F), layer.score);
-  }
+  for (const Layer& layer : layers) state_->draw(layer);
 }
 
 void checkDrawable(const Scene& scene) {

@@ -25,6 +25,10 @@ struct Layer {
   float level = 1;
   // What its feedback bar shows, in the units of the bar's threshold.
   float score = 0;
+  // Moves it by pixels, and scales it about its centre. Not for one with a label or a bar.
+  float dx = 0;
+  float dy = 0;
+  float scale = 1;
 
   bool operator==(const Layer&) const = default;
 };

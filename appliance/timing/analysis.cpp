@@ -54,14 +54,15 @@ bool LiveAnalysis::isReady(const TrialRecord& trial, Instant now) const {
              arrivals.back().sample + toSeconds(over - arrivals.back().time) * evidence_.info.rateHz;
 }
 
-std::vector<TrialResult> LiveAnalysis::update(Instant now) {
+std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
   evidence_.update(reader_);
   const std::span<const TrialRecord> trials = evidence_.trials;
   const std::size_t first = findings_.trials.size();
   std::size_t ready = first;
   while (ready < trials.size() && isReady(trials[ready], now)) ++ready;
   const std::size_t trouble = evidence_.lateFrames.size() + evidence_.lateUpdates.size();
-  if (ready == first && trouble == troubleSeen_) return {};
+  const bool news = ready > first || trouble != troubleSeen_;
+  if (!news && (!plan_.task || trialsPlaced_ == trials.size())) return {};
 
   // One trial is enough to begin with, but it may be the faulty one, so learn again as more come.
   if (ready >= 2 * learntFrom_ && learntFrom_ < 16) findings_.sensor.reset();
@@ -72,19 +73,24 @@ std::vector<TrialResult> LiveAnalysis::update(Instant now) {
     nextSearch_ = now + kSearchPeriod;
   }
   std::vector<TrialFinding> judged;
-  std::vector<TrialResult> results;
-  for (const TrialRecord& trial : trials.subspan(first, ready - first))
-    results.push_back(storedResult(judged.emplace_back(judge.judge(trial, Judge::Quick))));
-  // A long trial that has already failed should not wait for its end to say so.
-  std::vector<TrialResult> stored = results;
-  for (const TrialRecord& trial : trials.subspan(ready)) {
-    if (const TrialFinding early = judge.judgeOutputs(trial); early.result.verdict == Verdict::Failed)
-      stored.push_back(early.result);
+  std::vector<TrialResult> stored;
+  std::vector<PlacedTrial> placed;
+  for (std::size_t i = first; i < trials.size(); ++i) {
+    const TrialRecord& trial = trials[i];
+    const bool isJudged = i < ready;
+    const TrialResult result = isJudged ? storedResult(judged.emplace_back(judge.judge(trial, Judge::Quick)))
+                                        : judge.judgeOutputs(trial).result;
+    // A long trial that has already failed should not wait for its end to say so.
+    const bool failed = result.verdict == Verdict::Failed;
+    if (isJudged || failed) stored.push_back(result);
+    if (isJudged || (plan_.task && i >= trialsPlaced_ && !findings_.clock.empty()))
+      placed.push_back({trial.number, trial.sequence, trial.block, result.onsetSample, isJudged, failed});
   }
-  database_.storeAnalysis(id_, {findings_.clock, summaryJson(evidence_, findings_)}, stored);
+  if (news) database_.storeAnalysis(id_, {findings_.clock, summaryJson(evidence_, findings_)}, stored);
   std::ranges::move(judged, std::back_inserter(findings_.trials));
   troubleSeen_ = trouble;
-  return results;
+  if (!findings_.clock.empty()) trialsPlaced_ = trials.size();
+  return placed;
 }
 
 void ensureAnalysed(Database& database, SessionId id) {

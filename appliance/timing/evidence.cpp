@@ -14,6 +14,8 @@ void Evidence::update(SessionReader& reader) {
   info = reader.info();
   gaps = reader.gaps();
   reader.forEachFrame(lastFrame ? lastFrame->vblank : -1, [&](const FrameRecord& frame) { add(frame); });
+  // A decision may have cut the last trial short since it was read.
+  if (!trials.empty()) trials.pop_back();
   std::ranges::move(reader.trials(trials.empty() ? 0 : trials.back().number), std::back_inserter(trials));
   for (const EventRecord& event : reader.events(eventsRead_)) add(event);
   reader.forEachArrival(samplesArrived_, [&](const Arrival& arrival) {

@@ -60,12 +60,13 @@ std::optional<ExpectedLight::Cue> ExpectedLight::cueOf(const TrialRecord& trial)
   const Target* target = sequence.sensedTarget ? &plan_.targets[*sequence.sensedTarget] : nullptr;
   if (sequence.sensedLed) {
     const LedCue& cue = sequence.leds[*sequence.sensedLed];
-    return Cue{toSeconds(cue.begin), toSeconds(cue.end), target};
+    if (cue.begin >= trial.duration) return std::nullopt;
+    return Cue{toSeconds(cue.begin), toSeconds(std::min(cue.end, trial.duration)), target};
   }
-  if (!sequence.sensed || !onScreen(trial)) return std::nullopt;
+  if (!sequence.sensed || !onScreen(trial) || sequence.sensed->begin >= trial.frames) return std::nullopt;
   const double row = plan_.sensorRow * plan_.mode->lineSeconds();
   return Cue{row + static_cast<double>(sequence.sensed->begin) * frameSeconds_,
-             row + static_cast<double>(sequence.sensed->end) * frameSeconds_, target};
+             row + static_cast<double>(std::min(sequence.sensed->end, trial.frames)) * frameSeconds_, target};
 }
 
 LightCurve ExpectedLight::curve(Instant origin, double begin, double end) const {
@@ -89,8 +90,8 @@ LightCurve ExpectedLight::curve(Instant origin, double begin, double end) const 
     } else if (const std::optional<ScreenCue>& cue = sequenceOf(*trial).sensed) {
       const double first = start + plan_.sensorRow * plan_.mode->lineSeconds() / kStepSeconds;
       const double frame = frameSeconds_ / kStepSeconds;
-      for (std::int64_t k = std::max(cue->begin, static_cast<std::int64_t>(-first / frame)); k < cue->end;
-           ++k) {
+      for (std::int64_t k = std::max(cue->begin, static_cast<std::int64_t>(-first / frame));
+           k < std::min(cue->end, trial->frames); ++k) {
         const double at = first + static_cast<double>(k) * frame;
         if (at >= cells) break;
         paint(levels, at, at + frame, cue->levelAt(k));

@@ -86,8 +86,8 @@ void Judge::checkFrames(const TrialRecord& trial, TrialFinding& finding) const {
   if (trial.frames == 0) return;
   // If the frame after it came late, whatever was still showing in its last frame stayed too long.
   const std::vector<ScreenCue>& cues = plan_.sequences.at(static_cast<std::size_t>(trial.sequence)).screen;
-  const bool litToTheEnd =
-      std::ranges::any_of(cues, [&](const ScreenCue& cue) { return cue.end == trial.frames; });
+  const bool litToTheEnd = std::ranges::any_of(
+      cues, [&](const ScreenCue& cue) { return cue.begin < trial.frames && cue.end >= trial.frames; });
   const std::int64_t last = trial.firstVblank + trial.frames - (litToTheEnd ? 0 : 1);
   std::int64_t missed = 0;
   auto frame = std::ranges::lower_bound(evidence_.lateFrames, trial.firstVblank, {}, &FrameRecord::vblank);
