@@ -10,6 +10,7 @@
 #include "appliance/engine/output_loops.h"
 #include "appliance/engine/preparation.h"
 #include "appliance/engine/realtime.h"
+#include "appliance/loop/task_loop.h"
 #include "appliance/timing/analysis.h"
 #include "appliance/timing/report.h"
 
@@ -36,8 +37,12 @@ class Session::Run {
         devices_(request_.rig, plan_, clock_),
         state_(fittedPlan(), clock_) {
     if (devices_.display) frameLoop_.emplace(*devices_.display, state_, request_.rig.display.drawAhead);
-    const PreparedSetup prepared =
+    PreparedSetup prepared =
         prepareSetup(lock, request_, plan_, devices_, frameLoop_ ? frameLoop_->measuredRefreshHz() : 0);
+    if (plan_.task && !request_.closedLoop) {
+      request_.closedLoop =
+          prepareTask(plan_, prepared.setup, request_.blockLength, databasePath_, prepared.warnings);
+    }
     recorder_.emplace(lock, prepared.setup);
     for (const std::string& warning : prepared.warnings) log(EventKind::Warning, warning);
     if (devices_.amplifier) {
