@@ -35,6 +35,7 @@ SimSettings readSimSettings(JsonFields fields) {
   SimSettings sim;
   sim.link = readSimLinkSettings(fields);
   sim.displayLagMs = fields.number("display_lag_ms", sim.displayLagMs, 0, 1000);
+  sim.displayJitterMs = fields.number("display_jitter_ms", 0, 0, 100);
   sim.riseMs = fields.number("rise_ms", sim.riseMs, 0, 100);
   sim.gamma = fields.number("gamma", sim.gamma, 1, 4);
   sim.backlightHz = fields.number("backlight_hz", 0, 0, 100'000);

@@ -16,6 +16,7 @@ struct SimSettings {
   // The panel: from a row's scanout to half of its light, and from 10 to 90 %.
   double displayLagMs = 12;
   double riseMs = 3;
+  double displayJitterMs = 0;  // the SD of the lag, which is drawn anew for each change at the sensor
   double gamma = 2.2;
   double backlightHz = 0;  // 0 is a steady backlight
   double backlightDuty = 0.8;

@@ -96,7 +96,7 @@ const SimSpan* SimWorld::spanAt(const std::vector<SimSpan>& spans, Instant time)
 }
 
 Instant SimWorld::leavesPanel(Instant scanned) const {
-  Instant time = scanned + fromMilliseconds(settings_.displayLagMs);
+  Instant time = scanned + fromMilliseconds(lagMs_);
   if (spanAt(settings_.lightLate, scanned) != nullptr) time += fromMilliseconds(settings_.lightLateMs);
   if (const SimSpan* slow = spanAt(settings_.panelSlow, scanned)) {
     const double into = *secondsAt(scanned) - slow->startSeconds;
@@ -106,6 +106,8 @@ Instant SimWorld::leavesPanel(Instant scanned) const {
 }
 
 void SimWorld::scanOut(Instant sensorTime, float sensorLight, Instant gazeTime, float gazeLight) {
+  if (std::exchange(lastSensorLight_, sensorLight) != sensorLight)
+    lagMs_ = std::max(0.0, settings_.displayLagMs + settings_.displayJitterMs * panel_.normal());
   screenAtSensor_.change(leavesPanel(sensorTime), sensorLight);
   screenAtCortex_.change(leavesPanel(gazeTime) + kEyeToCortex, gazeLight);
 }

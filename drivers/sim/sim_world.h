@@ -56,6 +56,11 @@ class SimWorld final : public AnalogWorld {
   LightTrace ledsAtCortex_{0ns};
   SpscQueue<MarkerChange> markerChanges_{4096};
 
+  // The display's side.
+  Random panel_{settings_.link.seed + 909};
+  float lastSensorLight_ = 0;
+  double lagMs_ = settings_.displayLagMs;
+
   // The amplifier's side.
   std::uint8_t markerLines_ = 0;
   double blockedLevel_ = 0;  // what AC coupling has taken away
