@@ -3,8 +3,9 @@
 
 #include <map>
 
-#include "appliance/cli/command.h"
+#include "appliance/cli/matrix_output.h"
 #include "appliance/decode/evaluation.h"
+#include "appliance/decode/performance/session_matrix.h"
 #include "appliance/decode/training.h"
 
 namespace photic {
@@ -18,6 +19,11 @@ std::string figureOf(const Json& result) {
   if (result.contains("auc")) return fmt::format("AUC {:.3f}", number(result, "auc"));
   return fmt::format("{:.1f} % ({} of {})", 100 * number(result, "accuracy"), number(result, "correct"),
                      number(result, "of"));
+}
+
+std::string rateOf(const Json& point) {
+  const Json rate = point.value("itr", Json::object()).value("bits_per_minute", Json());
+  return rate.is_null() ? "" : fmt::format(", {:.1f} bits/min", rate.get<double>());
 }
 
 void printSummary(const Json& result) {
@@ -75,11 +81,13 @@ void printPhases(const Json& phase) {
 void printResult(const Json& result) {
   printSummary(result);
   printCounts(result);
+  fmt::print("\n");
+  printMatrix(result["matrix"]);
   if (result.contains("phase")) printPhases(result["phase"]);
   if (result.contains("curve")) {
     fmt::print("\n{:>8}  Result\n", "Window s");
     for (const Json& point : result["curve"])
-      fmt::print("{:>8g}  {}\n", number(point, "length_s"), figureOf(point));
+      fmt::print("{:>8g}  {}{}\n", number(point, "length_s"), figureOf(point), rateOf(point));
   }
   if (!result["warnings"].empty()) fmt::print("\n");
   for (const Json& warning : result["warnings"])
@@ -100,8 +108,10 @@ int decodeSessions(const Arguments& arguments) {
     request.shuffleSeed = static_cast<std::uint64_t>(*seed);
   request.abstainBelow = arguments.number("--abstain-below", 0, 1);
   request.curve = arguments.has("--curve");
+  checkMatrixFile(arguments, "--matrix");
   Database database(arguments.database(), Database::IfMissing::Refuse);
-  const Json result = evaluate(database, request);
+  Json result = evaluate(database, request);
+  saveMatrix(addPerformance(database, result), arguments, "--matrix");
   arguments.json() ? printJson(result) : printResult(result);
   return 0;
 }
@@ -130,16 +140,17 @@ const Parameter kMains{"--mains", Parameter::Optional,
                        "The mains frequency in Hz; by default both 50 and 60 are removed"};
 
 const CommandRegistration kCommands(
-    {{"decode",
-      "Find out how well the attended target can be told from the EEG",
-      {kSessions,
-       {"--method", Parameter::Optional, "cca, fbcca, etrca, phase, lda, or auto (the default)"},
-       kWindow,
-       kMains,
-       {"--curve", Parameter::Flag, "Also decode shorter windows"},
-       {"--abstain-below", Parameter::Optional, "Abstain where the confidence, 0 to 1, is below this"},
-       {"--shuffle-labels", Parameter::Optional,
-        "Shuffle the labels with this seed, to see what chance gives"}},
+    {{"decode", "Find out how well the attended target can be told from the EEG",
+      withMatrixFile("--matrix", {kSessions,
+                                  {"--method", Parameter::Optional,
+                                   "cca, fbcca, etrca, phase, lda, or auto (the default)"},
+                                  kWindow,
+                                  kMains,
+                                  {"--curve", Parameter::Flag, "Also decode shorter windows"},
+                                  {"--abstain-below", Parameter::Optional,
+                                   "Abstain where the confidence, 0 to 1, is below this"},
+                                  {"--shuffle-labels", Parameter::Optional,
+                                   "Shuffle the labels with this seed, to see what chance gives"}}),
       decodeSessions},
      {"train",
       "Train a decoder, and keep it for the participant's later sessions",

@@ -3,9 +3,12 @@
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
 #include "appliance/experiment/stimulus_reader.h"
+#include "appliance/experiment/task/task.h"
 
 namespace photic {
 namespace {
+
+constexpr std::array<std::string_view, 4> kTaskNames{"ssvep_speller", "p300_speller", "cursor", "flicker"};
 
 Json describe(const Target& target) {
   return {{"label", target.label},
@@ -48,6 +51,7 @@ Json describePlan(const Plan& plan) {
            {"seed", plan.seed},
            {"duration_s", toSeconds(plan.duration())},
            {"trials", plan.trialCount()},
+           {"task", plan.task ? Json(kTaskNames[static_cast<std::size_t>(plan.task->type)]) : Json()},
            {"display", nullptr},
            {"sensor", nullptr},
            {"targets", Json::array()},

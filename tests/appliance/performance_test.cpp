@@ -47,7 +47,9 @@ TEST(ConfusionMatrix, PoolsByLabel) {
   second.count("c", "a");
   second.count("a", "b");
   second.count("b", std::nullopt);
-  first.pool(second);
+  EXPECT_FALSE(first.pool(second));
+  first.place("c");
+  EXPECT_TRUE(first.pool(second));
   EXPECT_EQ(first.rows, (std::vector<ConfusionMatrix::Row>{
                             {"a", {0, 2, 0}, 0}, {"b", {0, 0, 0}, 1}, {"c", {1, 0, 0}, 0}}));
 }

@@ -46,7 +46,9 @@ void ConfusionMatrix::count(const std::string& meant, const std::optional<std::s
   }
 }
 
-void ConfusionMatrix::pool(const ConfusionMatrix& other) {
+bool ConfusionMatrix::pool(const ConfusionMatrix& other) {
+  if (!rows.empty() && !std::ranges::is_permutation(rows, other.rows, {}, &Row::label, &Row::label))
+    return false;
   std::vector<std::size_t> places;
   places.reserve(other.rows.size());
   for (const Row& row : other.rows) places.push_back(place(row.label));
@@ -55,6 +57,7 @@ void ConfusionMatrix::pool(const ConfusionMatrix& other) {
     row.abstentions += other.rows[i].abstentions;
     for (std::size_t j = 0; j < places.size(); ++j) row.chosen[places[j]] += other.rows[i].chosen[j];
   }
+  return true;
 }
 
 std::int64_t ConfusionMatrix::selections() const {

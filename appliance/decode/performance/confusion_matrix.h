@@ -25,8 +25,8 @@ struct ConfusionMatrix {
   // The label's row and column, which are added if it is new.
   std::size_t place(const std::string& label);
   void count(const std::string& meant, const std::optional<std::string>& chosen);
-  // Choices are matched by their labels.
-  void pool(const ConfusionMatrix& other);
+  // Choices are matched by their labels. False, and nothing is added, if this has any and they differ.
+  [[nodiscard]] bool pool(const ConfusionMatrix& other);
 
   std::int64_t selections() const;
   std::int64_t correct() const;
