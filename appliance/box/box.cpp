@@ -53,12 +53,7 @@ IdleNotice Box::currentNotice() {
 }
 
 void Box::look() {
-  HealthReading reading;
-  try {
-    reading = readHealth(systemPath("sys"));
-  } catch (const std::filesystem::filesystem_error&) {
-    // A sensor came or went while its folder was being listed.
-  }
+  const HealthReading reading = readHealth(systemPath("sys"));
   IdleNotice notice = currentNotice();
   const Instant now = systemClock().now();
 

@@ -50,9 +50,13 @@ unsigned long firmwareFlags(const fs::path& sysfs) {
 }  // namespace
 
 HealthReading readHealth(const fs::path& sysfs) {
-  const unsigned long flags = firmwareFlags(sysfs);
-  return {processorCelsius(sysfs), voltageAlarm(sysfs) || (flags & kUnderVoltageBit) != 0,
-          (flags & kSlowedBits) != 0};
+  try {
+    const unsigned long flags = firmwareFlags(sysfs);
+    return {processorCelsius(sysfs), voltageAlarm(sysfs) || (flags & kUnderVoltageBit) != 0,
+            (flags & kSlowedBits) != 0};
+  } catch (const fs::filesystem_error&) {
+    return {};  // a sensor came or went while its folder was being listed
+  }
 }
 
 bool HealthWatch::warnsOf(std::string_view kind) const {

@@ -1,5 +1,7 @@
 #include "appliance/engine/acquisition.h"
 
+#include "appliance/box/watchdog.h"
+
 namespace photic {
 
 Acquisition::Acquisition(Amplifier& amplifier, Recorder& recorder, BlockLoop& blocks, Clock& clock,
@@ -14,6 +16,7 @@ Acquisition::Acquisition(Amplifier& amplifier, Recorder& recorder, BlockLoop& bl
 void Acquisition::run(const std::atomic<bool>& over) {
   amplifier_.start();
   while (!over && endSample_ < limit_ && amplifier_.read(*this, clock_.now() + 50ms)) {
+    noteProgress();
   }
   ended_ = true;
 }

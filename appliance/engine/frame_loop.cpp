@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "appliance/box/watchdog.h"
 #include "core/error.h"
 
 namespace photic {
@@ -57,6 +58,7 @@ void FrameLoop::paint() {
 }
 
 Flip FrameLoop::flip() {
+  noteProgress();
   display_.submit(*this);
   const std::optional<Flip> shown = display_.awaitFlip(state_.clock.now() + kFlipTimeout);
   if (!shown) {

@@ -1,5 +1,7 @@
 #include "appliance/engine/output_loops.h"
 
+#include "appliance/box/watchdog.h"
+
 namespace photic {
 namespace {
 
@@ -10,6 +12,7 @@ constexpr Duration kHeartbeatHalfPeriod = 5ms;
 // False if the run was stopped first.
 bool sleepUnlessStopped(RunState& state, Instant deadline) {
   while (!state.stopping && state.clock.now() < deadline) {
+    noteProgress();
     state.clock.sleepUntil(std::min(deadline, state.clock.now() + kPollPeriod));
   }
   return !state.stopping;
@@ -28,6 +31,7 @@ class LedLoop {
   void run() {
     goggles_.enable();
     for (Instant nextBeat = due_; !state_.stopping && !state_.over;) {
+      noteProgress();
       update();
       if (due_ >= nextBeat) {
         goggles_.beat();
@@ -81,6 +85,7 @@ void runTimerLoop(RunState& state) {
   std::int64_t ticks = 0;
   const auto due = [&] { return origin + state.plan.span(ticks); };
   while (!state.stopping) {
+    noteProgress();
     const std::optional<Showing> showing = state.playlist.next();
     if (!showing) break;
     const TimedShowing timed{*showing, due()};
@@ -105,6 +110,7 @@ void runMarkerLoop(RunState& state, MarkerOutput& output) {
   Clock& clock = state.clock;
   Instant freeAt;
   while (!state.over) {
+    noteProgress();
     const std::optional<MarkerRequest> request = state.markerRequests.pop();
     if (!request) {
       state.markerBell->waitUntil(clock.now() + 10 * kPollPeriod);

@@ -5,6 +5,9 @@
 #include <mutex>
 #include <thread>
 
+#include "appliance/box/health.h"
+#include "appliance/box/system_path.h"
+#include "appliance/box/watchdog.h"
 #include "appliance/engine/acquisition.h"
 #include "appliance/engine/frame_loop.h"
 #include "appliance/engine/output_loops.h"
@@ -19,6 +22,9 @@ namespace {
 
 constexpr Duration kSupervisePeriod = 20ms;
 constexpr Duration kJudgePeriod = 200ms;
+constexpr Duration kHealthPeriod = 1s;
+// In watchdog intervals. Restarting a board that has fallen silent takes many seconds.
+constexpr int kAmplifierPatience = 6;
 // The first trial needs a baseline before it, and the last one its response after it.
 constexpr double kLeadInSeconds = 0.5;
 constexpr Duration kTail = 1s;
@@ -162,24 +168,42 @@ class Session::Run {
     }));
   }
 
+  // Virtual time stands still while the disk is slow, so nothing in it can be called hung.
+  std::unique_ptr<WatchedLoop> watch(const std::string& name, int patience = 1) const {
+    return request_.fast ? nullptr : std::make_unique<WatchedLoop>(name, patience);
+  }
+
+  template <typename Loop>
+  void spawnWatched(const std::string& name, Priority priority, Loop loop) {
+    spawn(name, priority, [this, name, loop] {
+      const auto watched = watch(name);
+      loop();
+    });
+  }
+
   ClosedLoop* closedLoop() { return blocks_ ? blocks_->closedLoop() : nullptr; }
 
   void startLoops() {
     if (acquisition_) {
       // The simulated amplifier computes a whole world, which must not crowd out the disk.
       const bool simulated = request_.rig.amplifier.driver == AmplifierDriver::Sim;
-      spawn("amplifier", simulated ? std::nullopt : std::optional(Priority::Amplifier),
-            [this] { acquisition_->run(state_.over); });
+      spawn("amplifier", simulated ? std::nullopt : std::optional(Priority::Amplifier), [this] {
+        const bool readsDisk = request_.rig.amplifier.driver == AmplifierDriver::Replay;
+        const auto watched = readsDisk ? nullptr : watch("amplifier", kAmplifierPatience);
+        acquisition_->run(state_.over);
+      });
     }
     if (closedLoop() != nullptr) spawn("blocks", std::nullopt, [this] { blocks_->run(); });
     if (devices_.buttons) spawn("buttons", Priority::Buttons, [this] { watchButtons(); });
+    if (!request_.fast) spawn("health", std::nullopt, [this] { watchHealth(); });
     if (!request_.experiment) return;
     if (devices_.marker)
-      spawn("markers", Priority::Markers, [this] { runMarkerLoop(state_, *devices_.marker); });
+      spawnWatched("markers", Priority::Markers, [this] { runMarkerLoop(state_, *devices_.marker); });
     if (devices_.goggles)
-      spawn("leds", Priority::Leds,
-            [this] { runLedLoop(state_, *devices_.goggles, request_.rig.goggles.updateHz); });
-    spawn("frames", Priority::Frames, [this] { frameLoop_ ? frameLoop_->run() : runTimerLoop(state_); });
+      spawnWatched("leds", Priority::Leds,
+                   [this] { runLedLoop(state_, *devices_.goggles, request_.rig.goggles.updateHz); });
+    spawnWatched("frames", Priority::Frames,
+                 [this] { frameLoop_ ? frameLoop_->run() : runTimerLoop(state_); });
     if (!request_.fast) {
       spawn("verdicts", std::nullopt, [this] {
         for (; !state_.over; clock_.sleepFor(kJudgePeriod)) judge();
@@ -209,6 +233,17 @@ class Session::Run {
     }
   }
 
+  // Not in the supervisor, since the firmware can be slow to answer.
+  void watchHealth() {
+    HealthWatch health;
+    for (Instant due = clock_.now(); !state_.over; clock_.sleepFor(50ms)) {
+      if (clock_.now() < due) continue;
+      due = clock_.now() + kHealthPeriod;
+      for (const HealthWarning& warning : health.update(readHealth(systemPath("sys")), clock_.now()))
+        log(EventKind::Warning, warning.message);
+    }
+  }
+
   // Verdicts during the run are a service: the run goes on without them, and the final analysis makes them
   // anew.
   void judge() {
@@ -226,8 +261,10 @@ class Session::Run {
   }
 
   void supervise() {
+    const auto watched = watch("supervisor");
     std::optional<Instant> endAt;
     for (; !endAt || clock_.now() < *endAt; clock_.sleepFor(kSupervisePeriod)) {
+      noteProgress();
       store();
       noticeTrouble();
       if (request_.fast) keepPaceWithDisk();

@@ -1,6 +1,7 @@
 #include "appliance/service/engine_service.h"
 
 #include <nlohmann/json.hpp>
+#include <pthread.h>
 
 #include <algorithm>
 
@@ -146,6 +147,7 @@ Json EngineService::status() {
 }
 
 void EngineService::carryOutOrders() {
+  pthread_setname_np(pthread_self(), "hardware");
   for (;;) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return closing_ || !orders_.empty(); });
