@@ -10,6 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PHOTIC_BUILD", ROOT / "build"))
+# Set by scripts/sanitize. A sanitizer maps terabytes, so memory can be neither capped nor measured.
+SANITIZED = "PHOTIC_SANITIZED" in os.environ
 
 
 def shared_folder():

@@ -8,7 +8,7 @@ import socket
 import pytest
 
 from crowd import OVERSIZED, Crowd
-from harness import wait_for
+from harness import SANITIZED, wait_for
 from server import Server, proc, set_password
 
 
@@ -40,7 +40,7 @@ def test_a_run_outlasts_viewers_a_flood_and_a_killed_web_process(photic):
         assert samples["lost"] == 0 and samples["recorded"] >= seen
         assert server.log.read_text().count("The web server ended") == 1
         peak = next(line for line in proc(server.web_pid(), "status").splitlines() if line.startswith("VmHWM"))
-        assert int(peak.split()[1]) < 200_000
+        assert SANITIZED or int(peak.split()[1]) < 200_000
 
 
 def test_a_frozen_web_process_does_not_hold_up_the_run(server):

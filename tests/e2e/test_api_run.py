@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from harness import wait_for
+from harness import SANITIZED, wait_for
 from server import Server, proc
 
 SMALL = {"display.mode": "640x480@60"}
@@ -191,6 +191,7 @@ def test_a_second_server_is_refused(server):
     assert server.get("/status")["engine"]
 
 
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer does not fit under the cap")
 def test_the_web_process_works_under_its_memory_cap(photic):
     with Server(photic, "--web-memory", 300) as server:
         limits = proc(server.web_pid(), "limits")

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import recordings
+from harness import SANITIZED
 from recordings import CYTON_STEP, signal
 from stored import Stored, query
 
@@ -219,7 +220,7 @@ def test_bad_files_are_refused_under_a_memory_cap_and_leave_no_session(photic, r
     (photic.folder / "bad").write_bytes(content if isinstance(content, bytes) else content.encode())
     done = subprocess.run(
         photic.command("import", photic.folder / "bad"),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (64 << 20, 64 << 20)),
+        preexec_fn=None if SANITIZED else lambda: resource.setrlimit(resource.RLIMIT_DATA, (64 << 20, 64 << 20)),
         capture_output=True,
         text=True,
     )
