@@ -38,8 +38,8 @@ function Login({ needsCode }: { needsCode: boolean }) {
         {needsCode ? (
           <>
             <p>
-              This box has no password yet. Enter the code from its monitor, and choose one of at least 8
-              characters.
+              This box has no password yet. Enter the code from its monitor, and choose a password of at least
+              8 characters.
             </p>
             <TextField label="Code" placeholder="XXXX-XXXX" value={code} onChange={setCode} />
             <TextField secret="new-password" label="New password" value={password} onChange={setPassword} />
