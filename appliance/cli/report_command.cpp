@@ -123,6 +123,19 @@ void printLight(const Json& report) {
     fmt::print("and {} more; --json gives them all.\n", targets.size() - kMostRows);
 }
 
+void printDecisions(const Json& report) {
+  const Json& decisions = part(report, "decisions");
+  if (decisions.empty()) return;
+  const auto count = [&](auto test) { return std::ranges::count_if(decisions, test); };
+  const auto cued = count([](const Json& each) { return !each["cued"].is_null(); });
+  const auto right =
+      count([](const Json& each) { return !each["cued"].is_null() && each["chosen"] == each["cued"]; });
+  printLine("Decisions", fmt::format("{}{}, {} with no choice", decisions.size(),
+                                     cued > 0 ? fmt::format(", {} of {} as cued", right, cued) : "",
+                                     count([](const Json& each) { return each["chosen"].is_null(); })));
+  if (!text(report, "text").empty()) printLine("Text", text(report, "text"));
+}
+
 void printFailures(const Json& report) {
   std::size_t failed = 0;
   for (const Json& trial : report["trials"]) {
@@ -155,6 +168,7 @@ void printReport(const Json& report, const Arguments& arguments) {
              participant.empty() ? "" : ", participant " + participant, text(report, "state"),
              report["simulated"] == true ? " (SIMULATED)" : "", text(report, "message"));
   printCounts(report);
+  printDecisions(report);
   printLight(report);
   printFailures(report);
   if (!report["warnings"].empty()) fmt::print("\n");

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "appliance/loop/decisions.h"
 #include "db/session_reader.h"
 
 namespace photic {
@@ -39,6 +40,15 @@ void addTrials(SessionReader& reader, Json& report) {
     report["verdicts"][std::string(nameOf(verdict))] = verdicts[static_cast<std::size_t>(verdict)];
   }
   report["trials"] = std::move(described);
+}
+
+void addDecisions(SessionReader& reader, Json& report) {
+  report["decisions"] = Json::array();
+  report["text"] = "";
+  for (const DecisionRecord& decision : reader.decisions()) {
+    report["decisions"].push_back(describeDecision(decision));
+    report["text"] = decision.text;
+  }
 }
 
 }  // namespace
@@ -92,6 +102,7 @@ Json sessionReport(Database& database, SessionId id) {
   }
   report["notes"] = std::move(notes);
   addTrials(reader, report);
+  addDecisions(reader, report);
   return report;
 }
 
