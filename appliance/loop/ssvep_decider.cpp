@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "appliance/decode/training.h"
+#include "appliance/decode/trials.h"
 #include "appliance/loop/decider.h"
 #include "core/error.h"
 
@@ -92,7 +93,7 @@ class SsvepDecider final : public Decider {
     while (!gazes_.empty()) {
       Gaze& gaze = gazes_.front();
       const double end = windowEnd(gaze);
-      if (std::ceil(gaze.trial.onsetSample + end * rateHz_) >= static_cast<double>(endSample_)) break;
+      if (std::ceil(originOf(gaze) + end * rateHz_) >= static_cast<double>(endSample_)) break;
       if (std::optional<Choice> choice = step(gaze, end)) return choice;
     }
     return std::nullopt;
@@ -116,6 +117,11 @@ class SsvepDecider final : public Decider {
 
   const PlannedSequence& sequenceOf(const Gaze& gaze) const {
     return plan_.sequences[static_cast<std::size_t>(gaze.trial.sequence)];
+  }
+  // The sample from which the phases of its targets count.
+  double originOf(const Gaze& gaze) const {
+    return gaze.trial.onsetSample -
+           rateHz_ * topOfScreenSeconds(plan_, static_cast<std::size_t>(gaze.trial.sequence));
   }
   // A model knows the response only from the onset on, so its window cannot slide.
   bool slides(const Gaze& gaze) const { return !trained_ && !sequenceOf(gaze).untilDecision; }
@@ -162,7 +168,7 @@ class SsvepDecider final : public Decider {
     const double begin = std::max(gaze.from, end - task_.decoder.longestSeconds);
     const bool longEnough = end - begin >= task_.decoder.shortestSeconds - kSlack;
     const SsvepScores* scores =
-        longEnough ? menu.decoder->score(gaze.trial.onsetSample + begin * rateHz_, end - begin) : nullptr;
+        longEnough ? menu.decoder->score(originOf(gaze) + begin * rateHz_, end - begin) : nullptr;
     if (longEnough) updateBars(gaze, menu, scores);
 
     const bool chose = scores != nullptr && convinces(menu, *scores);

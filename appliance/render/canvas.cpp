@@ -121,6 +121,29 @@ struct Canvas::State {
   std::vector<GLuint> textures;
   std::array<std::optional<Program>, kShaderCount> programs;
 
+  // The part of the screen that the scissors leave, a pixel wider all round. The simulated rig looks at one
+  // spot at a time, and drawing all else for it would take most of its time.
+  std::optional<Box> window;
+
+  void findWindow() {
+    window.reset();
+    if (glIsEnabled(GL_SCISSOR_TEST) == GL_FALSE) return;
+    std::array<GLint, 4> view{};
+    std::array<GLint, 4> cut{};
+    glGetIntegerv(GL_VIEWPORT, view.data());
+    glGetIntegerv(GL_SCISSOR_BOX, cut.data());
+    const double across = width / view[2];
+    const double down = height / view[3];
+    window = boxAround(
+        {(cut[0] + cut[2] / 2.0 - view[0]) * across, height - (cut[1] + cut[3] / 2.0 - view[1]) * down},
+        cut[2] * across + 2, cut[3] * down + 2);
+  }
+
+  bool hides(const Box& box) const {
+    return window && (box.right() <= window->left || box.left >= window->right() ||
+                      box.bottom() <= window->top || box.top >= window->bottom());
+  }
+
   const Program& use(Shader shader, const Box& box) {
     if (!programs[shader]) programs[shader].emplace(shader);
     const Program& program = *programs[shader];
@@ -186,14 +209,17 @@ void Canvas::clear(Rgb color) {
   glEnableVertexAttribArray(0);
   glClearColor(color[0], color[1], color[2], 1);
   glClear(GL_COLOR_BUFFER_BIT);
+  state_->findWindow();
 }
 
 void Canvas::fill(const Box& box, Outline outline, Rgb color) {
+  if (state_->hides(box)) return;
   setColor(state_->use(kFill, box).on, color);
   drawOutline(outline);
 }
 
 void Canvas::checker(const Box& box, int columns, int rows, Rgb topLeft, Rgb other) {
+  if (state_->hides(box)) return;
   const Program& program = state_->use(kChecker, box);
   setColor(program.on, topLeft);
   setColor(program.off, other);
@@ -202,11 +228,13 @@ void Canvas::checker(const Box& box, int columns, int rows, Rgb topLeft, Rgb oth
 }
 
 void Canvas::paint(const Box& box, Outline outline, const Paint& paint) {
+  if (state_->hides(box)) return;
   setPaint(state_->use(kPaint, box).on, GL_TEXTURE0, paint);
   drawOutline(outline);
 }
 
 void Canvas::mix(const Box& box, Outline outline, const Paint& off, const Paint& on, float level) {
+  if (state_->hides(box)) return;
   const Program& program = state_->use(kMix, box);
   setPaint(program.off, GL_TEXTURE1, off);
   setPaint(program.on, GL_TEXTURE0, on);

@@ -83,6 +83,7 @@ Offscreen::~Offscreen() = default;
 
 void Offscreen::attach() {
   state_->context.attach(EGL_NO_SURFACE);
+  glDisable(GL_SCISSOR_TEST);
   glViewport(0, 0, state_->target.width, state_->target.height);
 }
 
@@ -96,12 +97,16 @@ std::size_t Offscreen::addTarget(int width, int height) {
 
 void Offscreen::useTarget(std::size_t target) {
   state_->target = state_->targets.at(target);
+  glDisable(GL_SCISSOR_TEST);
   glBindFramebuffer(GL_FRAMEBUFFER, state_->target.framebuffer);
   glViewport(0, 0, state_->target.width, state_->target.height);
 }
 
 void Offscreen::lookAt(int screenWidth, int screenHeight, int left, int top) {
   glViewport(-left, top + state_->target.height - screenHeight, screenWidth, screenHeight);
+  // This tells a painter what it need not draw.
+  glScissor(0, 0, state_->target.width, state_->target.height);
+  glEnable(GL_SCISSOR_TEST);
 }
 
 void Offscreen::readPixels(std::span<std::uint8_t> rgba) {

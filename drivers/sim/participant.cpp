@@ -11,6 +11,7 @@ constexpr double kResonance = kTurn * 14;
 constexpr double kDamping = 0.35;
 constexpr double kAdaptationSeconds = 0.08;
 constexpr double kResponseMicrovolts = 7;
+constexpr double kRectified = 0.8;
 constexpr double kNoiseMicrovolts = 3.5;  // of each of the bands that add up to 1/f
 constexpr double kHumMicrovolts = 2;
 constexpr double kP300Microvolts = 9;
@@ -74,11 +75,13 @@ void Participant::step(double light, double seconds, std::span<double> microvolt
     drive[band] = kNoiseMicrovolts * std::sqrt(12 * (1 - keep[band] * keep[band]));
   }
   const double hum = kHumMicrovolts * std::sin(kTurn * mainsHz_ * elapsed_);
+  // Cells answer to darkening as well as to brightening, which gives a steady response its even harmonics.
+  const double evoked = response_ + kRectified * std::abs(response_);
   const double parietal = p300(light);
   noise_.resize(microvolts.size());
   for (std::size_t channel = 0; channel < microvolts.size(); ++channel) {
     // Each electrode is further from the back of the head than the one before.
-    double value = hum + kResponseMicrovolts * response_ / (1 + 0.25 * static_cast<double>(channel));
+    double value = hum + kResponseMicrovolts * evoked / (1 + 0.25 * static_cast<double>(channel));
     value += parietal / (1 + 0.15 * std::abs(static_cast<double>(channel) - 3));
     for (std::size_t band = 0; band < kBands; ++band) {
       double& state = noise_[channel][band];
