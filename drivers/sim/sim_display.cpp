@@ -12,7 +12,9 @@ constexpr int kSpotSide = 4;
 // Eyes that follow cues take in a spot this many times wider, so that a letter on a key does not hide it.
 constexpr int kFoveaScale = 14;
 constexpr int kGlanceScale = 4;
-constexpr Duration kGlancePeriod = 200ms;
+// A glance draws the whole screen, so it is as seldom as the shortest cue allows, or steering a cursor.
+constexpr Duration kGlancePeriod = 400ms;
+constexpr Duration kSteeringGlancePeriod = 200ms;
 
 class SimDisplay final : public Display {
  public:
@@ -76,7 +78,6 @@ class SimDisplay final : public Display {
     for (; pathStep_ < sim_.gazePath.size() && sim_.gazePath[pathStep_][0] <= seconds; ++pathStep_)
       lookAt(sim_.gazePath[pathStep_][1], sim_.gazePath[pathStep_][2]);
     if (!sim_.followsCues || clock_.now() < nextGlance_) return;
-    nextGlance_ = clock_.now() + kGlancePeriod;
     offscreen_.useTarget(glanceTarget_);
     painter.paint();
     offscreen_.readPixels(glance_.rgba);
@@ -84,6 +85,7 @@ class SimDisplay final : public Display {
     const Attention attention = attendTo(glance_);
     if (attention.gaze) lookAt((*attention.gaze)[0], (*attention.gaze)[1]);
     world_.intend(attention.intention);
+    nextGlance_ = clock_.now() + (attention.intention.engaged ? kSteeringGlancePeriod : kGlancePeriod);
   }
 
   void lookAt(double x, double y) {
