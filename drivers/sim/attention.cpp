@@ -32,7 +32,7 @@ Intention intentionFor(const Extent& cursor, const Extent& goal, int screenHeigh
 
 }  // namespace
 
-Attention attendTo(const Glance& glance) {
+Attention attendTo(const Glance& glance, bool held) {
   // Half way down the left edge, where no sensor patch usually is.
   const std::uint8_t* background =
       &glance.rgba[4 * static_cast<std::size_t>(glance.height / 2 * glance.width)];
@@ -50,7 +50,7 @@ Attention attendTo(const Glance& glance) {
     }
   }
   Attention attention{.intention = intentionFor(blue, warm, glance.height)};
-  const Extent& cue = warm.seen() ? warm : anything;
+  const Extent& cue = warm.seen() || held ? warm : anything;
   if (cue.seen() && cue.size() < (warm.seen() ? 0.4 : 0.1) * glance.height)
     attention.gaze = {cue.x() / glance.width, cue.y() / glance.height};
   return attention;

@@ -26,8 +26,9 @@ struct Attention {
   Intention intention;
 };
 
-// The eyes go to whatever is amber or red, or to a small thing that is alone on the screen. A blue thing is a
-// cursor, which the participant wills towards the amber thing's place and size.
-Attention attendTo(const Glance& glance);
+// The eyes go to whatever is amber or red, or, unless they are `held` by a changing light, to a small thing
+// that is alone on the screen. A blue thing is a cursor, which the participant wills towards the amber
+// thing's place and size.
+Attention attendTo(const Glance& glance, bool held);
 
 }  // namespace photic

@@ -1,6 +1,7 @@
 #include "drivers/sim/sim_display.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "drivers/display/offscreen.h"
 #include "drivers/sim/attention.h"
@@ -11,7 +12,9 @@ namespace {
 constexpr int kSpotSide = 4;
 // Eyes that follow cues take in a spot this many times wider, so that a letter on a key does not hide it.
 constexpr int kFoveaScale = 14;
-constexpr int kGlanceScale = 4;
+constexpr int kGlanceLines = 270;
+// For this long after the light at the point of gaze has changed, it holds the eyes.
+constexpr Duration kHeld = 250ms;
 // A glance draws the whole screen, so it is as seldom as the shortest cue allows, or steering a cursor.
 constexpr Duration kGlancePeriod = 400ms;
 constexpr Duration kSteeringGlancePeriod = 200ms;
@@ -44,6 +47,7 @@ class SimDisplay final : public Display {
     moveEyes(painter);
     const float atSensor = lightAt(painter, sensor_, 1);
     const float atGaze = lightAt(painter, gaze_, gazeScale_);
+    if (std::exchange(lastAtGaze_, atGaze) != atGaze) heldUntil_ = clock_.now() + kHeld;
 
     // A flip has to reach the hardware before blanking starts.
     const double period = sim_.flipPeriodMs > 0 ? sim_.flipPeriodMs / 1000 : mode_.frameSeconds();
@@ -82,7 +86,7 @@ class SimDisplay final : public Display {
     painter.paint();
     offscreen_.readPixels(glance_.rgba);
     offscreen_.useTarget(0);
-    const Attention attention = attendTo(glance_);
+    const Attention attention = attendTo(glance_, clock_.now() < heldUntil_);
     if (attention.gaze) lookAt((*attention.gaze)[0], (*attention.gaze)[1]);
     world_.intend(attention.intention);
     nextGlance_ = clock_.now() + (attention.intention.engaged ? kSteeringGlancePeriod : kGlancePeriod);
@@ -133,7 +137,9 @@ class SimDisplay final : public Display {
   Instant origin_;
   Random random_;
   Offscreen offscreen_{kSpotSide, kSpotSide};
-  Glance glance_{mode_.width / kGlanceScale, mode_.height / kGlanceScale};
+  Glance glance_{mode_.width * kGlanceLines / mode_.height, kGlanceLines};
+  float lastAtGaze_ = 0;
+  Instant heldUntil_;
   std::size_t glanceTarget_ = 0;
   Instant nextGlance_;
   std::size_t pathStep_ = 0;
