@@ -7,6 +7,7 @@ test_kernel_rig.py.
 import json
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
@@ -20,6 +21,8 @@ BUILD = Path(sys.argv[1])
 TRACING = Path("/sys/kernel/tracing")
 GPIO = Path(os.environ["GPIO_SIM"])
 DUTY = Path(PWM, "pwm0/duty_cycle")
+CURSOR = {"task": {"type": "cursor", "controls": [{"weights": {"1": 1}}], "rounds": 1, "baseline": 2, "timeout": 3.4,
+                   "pause": 0.2, "speed": 0.01}}
 
 
 def command(*words, rig):
@@ -83,14 +86,30 @@ def flash_onsets():
     return finish(start("flash-onsets", SCREEN))
 
 
-def checksums():
-    """Of the picture at each of 105 vblanks, from the first flash on. Each costs 30 million instructions."""
-    process = start("flash-onsets", SCREEN)
-    await_high(process, MARKERS[0], every=0.005)
+def checksums(experiment="flash-onsets", vblanks=105, line=0):
+    """Of the picture at each vblank, from the first trial on. Each costs 30 million instructions."""
+    process = start(experiment, SCREEN)
+    await_high(process, MARKERS[line], every=0.005)
     with open("/sys/kernel/debug/dri/0/crtc-0/crc/data", "rb", buffering=0) as reader:
-        entries = [reader.read(4096).rstrip(b"\0").split() for _ in range(105)]
+        entries = [reader.read(4096).rstrip(b"\0").split() for _ in range(vblanks)]
     process.send_signal(signal.SIGINT)
     return {"checksums": [[int(word, 16) for word in entry] for entry in entries], **finish(process)}
+
+
+def with_block_stamps(result):
+    with sqlite3.connect("/run/photic.db") as database:
+        rows = database.execute("SELECT processed_ns, shown_ns FROM block_stamps WHERE session = ? AND shown_ns",
+                                [result["out"]["session"]])
+        return {"blocks": rows.fetchall(), **result}
+
+
+def closed_loop():
+    """The amplifier's clock is fast, so that its blocks come at every phase of a frame."""
+    return with_block_stamps(finish(start(CURSOR, {**SCREEN, "sim": {"clock_ppm": 5000}})))
+
+
+def closed_loop_checksums():
+    return with_block_stamps(checksums({"task": {**CURSOR["task"], "speed": 0.5}}, vblanks=50, line=1))
 
 
 def leds():

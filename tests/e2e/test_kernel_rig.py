@@ -24,7 +24,7 @@ from kernel_wiring import (
 RUN = ROOT / "tests/vm/run"
 SIGNALS = ["SIGTERM", "SIGSEGV", "SIGKILL", "SIGSTOP"]
 SCENES = ["flash_onsets", "leds", "buttons", "cut_stop_wire", *SIGNALS, "busy_display", "modulators",
-          "doctor"]
+          "doctor", "closed_loop"]
 FIRST_GPIO = 512  # the kernel's number for the chip's line 0
 FRAME = 800 * 525 / 25_175_000
 US = 1e-6
@@ -37,6 +37,7 @@ class Scene:
         kept, written = re.search(r"entries-written: (\d+)/(\d+)", trace).groups()
         assert kept == written, "the trace overflowed"
         stamps = {seq: int(ns) * 1e-9 for seq, ns in re.findall(r"drm_vblank_event: .*seq=(\d+), time=(\d+)", trace)}
+        self.stamps = {int(seq): time for seq, time in stamps.items()}
         # The vblanks at which a new frame was shown. The kernel's own updates have no file.
         delivered = re.findall(r"drm_vblank_event_delivered: file=(?!0+,).*seq=(\d+)", trace)
         self.flips = np.array([stamps[seq] for seq in delivered])
@@ -96,9 +97,36 @@ def test_flash_onsets_misses_no_frame_and_marks_each_onset_at_one_offset(folder)
     assert 0 <= late.min() and late.max() < 50 * US
 
 
-def test_the_screen_shows_twelve_frames_on_and_eighteen_off(tmp_path):
+@pytest.fixture(scope="module")
+def summed(tmp_path_factory):
     # At the usual speed, vkms takes two frames to sum one.
-    result = Scene(play(tmp_path, ["checksums"], "--speed", "4"), "checksums").result
+    return play(tmp_path_factory.mktemp("checksums"), ["checksums", "closed_loop_checksums"], "--speed", "4")
+
+
+def test_a_decision_is_shown_at_the_first_vblank_that_it_can_make(folder):
+    scene = completed(folder, "closed_loop")
+    processed, shown = np.array(scene.result["blocks"][1:]).T * 1e-9
+    assert len(shown) > 60
+    wait = shown - processed
+    print(f"\ndecision to vblank, {len(wait)} blocks, ms at 0, 25, 50, 75, 100 %:", np.percentile(wait * 1e3, range(0, 101, 25)))
+    # A frame is begun 8 ms before its vblank, or a little later if the thread is woken late.
+    soonest, latest = (scene.flips[np.searchsorted(scene.flips, processed + ahead)] for ahead in (0.0079, 0.008))
+    assert np.all((shown > soonest - 2 * US) & (shown < latest + 2 * US))
+    assert np.ptp(wait) > 0.75 * FRAME
+
+
+def test_the_picture_changes_at_the_vblanks_that_the_block_stamps_name(summed):
+    scene = Scene(summed, "closed_loop_checksums")
+    sums = scene.result["checksums"]
+    changes = [scene.stamps[vblank] for (_, before), (vblank, now) in zip(sums, sums[1:]) if now != before]
+    shown = np.array(scene.result["blocks"])[:, 1] * 1e-9
+    stamped = [time for time in changes if np.abs(shown - time).min() < 2 * US]
+    # The one other change is the sensor patch going dark.
+    assert len(stamped) >= 5 and len(changes) - len(stamped) <= 1
+
+
+def test_the_screen_shows_twelve_frames_on_and_eighteen_off(summed):
+    result = Scene(summed, "checksums").result
     vblanks, sums = zip(*result["checksums"])
     assert set(np.diff(vblanks)) == {1} and len(set(sums)) == 2
     assert [len(list(run)) for _, run in itertools.groupby(sums)][1:7] == [18, 12] * 3
