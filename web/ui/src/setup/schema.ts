@@ -71,6 +71,7 @@ export const SECTIONS: Section[] = [
     { path: "display.connector", label: "Connector", kind: "text", usual: "the first with a monitor", drivers: ["kms"], found: (doctor) => doctor.displays.map(({ connector }) => connector) },
     { path: "display.gamma", label: "Gamma", usual: 2.2, rare: true },
     { path: "display.rgb_range", label: "RGB range", options: plain("full", "limited"), drivers: ["kms"], rare: true },
+    { path: "display.draw_ahead_ms", label: "Draw feedback ahead by", unit: "ms", usual: 8, rare: true },
     { path: "display.settle_s", label: "Wait after setting the mode", unit: "s", usual: 2, drivers: ["kms"], rare: true },
     { path: "display.device", label: "Graphics device", kind: "text", usual: "the one with a monitor", drivers: ["kms"], rare: true, found: (doctor) => doctor.displays.map(({ device }) => device) },
   ] },
