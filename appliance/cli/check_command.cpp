@@ -9,6 +9,20 @@
 namespace photic {
 namespace {
 
+void printSounds(const Plan& plan) {
+  if (!plan.usesSound()) return;
+  fmt::print("\n{:<18} {:<14} {:<20} {:>8} {:>5} {:>9} {:>10}\n", "Sequence", "Sound", "Plays", "Level dB",
+             "Ear", "Onset ms", "Length ms");
+  for (const PlannedSequence& sequence : plan.sequences) {
+    for (const SoundCue& cue : sequence.sounds) {
+      fmt::print("{:<18} {:<14} {:<20} {:>8.1f} {:>5} {:>9.2f} {:>10.2f}\n", printable(sequence.name),
+                 printable(sequence.stimuli[cue.stimulus].label),
+                 cue.recording ? printable(cue.spec.file) : fmt::format("{:g} Hz", cue.spec.frequencyHz),
+                 cue.spec.levelDb, nameOf(cue.spec.ear), toMilliseconds(cue.begin), 1000 * cue.seconds());
+    }
+  }
+}
+
 void printPlan(const Plan& plan) {
   fmt::print("{}: {} trial{} in {:.3f} s, {}\n", printable(plan.name), plan.trialCount(),
              plan.trialCount() == 1 ? "" : "s", toSeconds(plan.duration()),
@@ -33,6 +47,7 @@ void printPlan(const Plan& plan) {
                std::round(10 * target.phaseDegrees) / 10 + 0.0,
                target.row ? fmt::format("{:.0f}", *target.row) : "-", 1000 * target.onsetSeconds);
   }
+  printSounds(plan);
   if (!plan.warnings.empty() || !plan.flickerRisks.empty()) fmt::print("\n");
   for (const std::string& warning : plan.warnings) fmt::print("Warning: {}\n", printable(warning));
   for (const std::string& risk : plan.flickerRisks) fmt::print("Flicker risk: {}\n", printable(risk));

@@ -45,6 +45,7 @@ int doctor(const Arguments& arguments) {
   printDevices("GPIO chips", found["gpio_chips"]);
   printDevices("PWM chips", found["pwm_chips"]);
   printDevices("I2C buses", found["i2c_buses"]);
+  printDevices("Sound cards", found["sound_cards"]);
   printDevices("Serial ports", found["serial_ports"]);
   fmt::print("\n");
   for (const Json& check : found["checks"]) {
@@ -58,7 +59,10 @@ int doctor(const Arguments& arguments) {
 }
 
 const CommandRegistration registration(
-    {{"doctor", "List the displays, GPIO, PWM, I2C and serial devices, and say what to fix", {}, doctor}});
+    {{"doctor",
+      "List the displays, sound cards, GPIO, PWM, I2C and serial devices, and say what to fix",
+      {},
+      doctor}});
 
 }  // namespace
 }  // namespace photic

@@ -136,6 +136,13 @@ void printDecisions(const Json& report) {
   if (!text(report, "text").empty()) printLine("Text", text(report, "text"));
 }
 
+void printSound(const Json& sound) {
+  if (sound.is_null()) return;
+  printLine("Sounds", fmt::format("{} played, {} started late; underruns: {}", number(sound, "played"),
+                                  number(sound, "started_late"), number(sound, "underruns")));
+  printDistribution("Lag of the sound", part(sound, "lag_ms"), false);
+}
+
 void printFailures(const Json& report) {
   std::size_t failed = 0;
   for (const Json& trial : report["trials"]) {
@@ -169,6 +176,7 @@ void printReport(const Json& report, const Arguments& arguments) {
              report["simulated"] == true ? " (SIMULATED)" : "", text(report, "message"));
   printCounts(report);
   printDecisions(report);
+  printSound(part(report, "sound"));
   printLight(report);
   printFailures(report);
   if (!report["warnings"].empty()) fmt::print("\n");

@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "appliance/doctor/serial_ports.h"
+#include "appliance/doctor/sound_checks.h"
 #include "appliance/engine/realtime.h"
 #include "core/error.h"
 #include "drivers/device_files.h"
@@ -186,9 +187,9 @@ void checkPermissions(Checks& checks) {
     const char* prefix;
     const char* group;
   };
-  for (const Kind& kind :
-       {Kind{"/dev/dri", "card", "video"}, Kind{"/dev", "gpiochip", "gpio"}, Kind{"/dev", "i2c-", "i2c"},
-        Kind{"/dev", "ttyUSB", "dialout"}, Kind{"/dev", "ttyACM", "dialout"}}) {
+  for (const Kind& kind : {Kind{"/dev/dri", "card", "video"}, Kind{"/dev", "gpiochip", "gpio"},
+                           Kind{"/dev", "i2c-", "i2c"}, Kind{"/dev", "ttyUSB", "dialout"},
+                           Kind{"/dev", "ttyACM", "dialout"}, Kind{"/dev/snd", "controlC", "audio"}}) {
     for (const std::filesystem::path& device : filesNamed(kind.folder, kind.prefix)) {
       if (mayUse(device)) continue;
       checks.push_back(fromMessage("permissions", Check::Warning, cannotOpen(device, errno, kind.group)));
@@ -216,6 +217,9 @@ std::vector<Check> checkRig(const Rig& rig) {
   checkLines(rig, checks);
   checkPersistence(rig, checks);
   checkModulator(rig.goggles, checks);
+  if (rig.audio.driver == AudioDriver::Alsa)
+    checks.push_back(attempt("audio", [&] { return probeSoundCard(rig.audio); }));
+  std::ranges::move(checkSoundWiring(rig), std::back_inserter(checks));
   checkSafety(rig, checks);
   checkSerial(rig, checks);
   checkPermissions(checks);

@@ -7,6 +7,7 @@
 
 #include "appliance/doctor/checks.h"
 #include "appliance/doctor/serial_ports.h"
+#include "drivers/audio/alsa.h"
 #include "drivers/device_files.h"
 #include "drivers/display/monitors.h"
 #include "drivers/goggles/modulator.h"
@@ -44,6 +45,8 @@ Json describe(const PwmChip& chip) {
 
 Json describe(const SerialPort& port) { return {{"path", port.path}, {"description", port.description}}; }
 
+Json describe(const SoundCard& card) { return {{"id", card.id}, {"name", card.name}}; }
+
 template <typename Item>
 Json describeAll(const std::vector<Item>& items) {
   Json list = Json::array();
@@ -74,6 +77,7 @@ Json examineRig(const Rig& rig) {
           {"gpio_chips", describeAll(gpioChips)},
           {"pwm_chips", describeAll(listPwmChips())},
           {"i2c_buses", i2cBuses()},
+          {"sound_cards", describeAll(listSoundCards())},
           {"serial_ports", describeAll(listSerialPorts())}};
 }
 

@@ -14,6 +14,7 @@ namespace photic {
 //   gpio_chips    [{path, label, lines}]
 //   pwm_chips     [{path, device, channels}]
 //   i2c_buses     [{path, name}]
+//   sound_cards   [{id, name}], the one that is taken by default first
 //   serial_ports  [{path, description}]
 Json examineRig(const Rig& rig);
 

@@ -16,18 +16,24 @@ bool hasRealMarker(const Rig& rig, const Plan& plan) {
   return plan.sendsMarkers && rig.marker.driver != MarkerDriver::Sim;
 }
 
+bool hasSimulatedSound(const Rig& rig, const Plan& plan) {
+  return plan.usesSound() && rig.audio.driver == AudioDriver::Sim;
+}
+
 bool hasRealAmplifier(const Rig& rig) {
   const AmplifierDriver driver = rig.amplifier.driver;
   return driver != AmplifierDriver::Sim && driver != AmplifierDriver::Replay &&
          driver != AmplifierDriver::None;
 }
 
-std::unique_ptr<Amplifier> openAnyAmplifier(const Rig& rig, SimWorld& world, Clock& clock) {
+std::unique_ptr<Amplifier> openAnyAmplifier(const Rig& rig, const Plan& plan, SimWorld& world, Clock& clock) {
   switch (rig.amplifier.driver) {
     case AmplifierDriver::None:
       return nullptr;
     case AmplifierDriver::Sim:
-      return openSimAmplifier(rig.amplifier, rig.sim.link, world, clock);
+      return openSimAmplifier(
+          hasSimulatedSound(rig, plan) ? withSpareAudioLoopback(rig.amplifier) : rig.amplifier, rig.sim.link,
+          world, clock);
     case AmplifierDriver::Replay:
       return openReplay(openRecording(rig.amplifier.port), rig.amplifier, clock);
     default:
@@ -51,7 +57,7 @@ Devices::Devices(const Rig& rig, const Plan& plan, Clock& clock) : world(rig.sim
   if (plan.sendsMarkers)
     marker = hasRealMarker(rig, plan) ? openMarker(rig.marker) : world.makeMarker(rig.marker.mask());
   if (rig.buttons.any()) buttons = openButtons(rig.buttons);
-  amplifier = openAnyAmplifier(rig, world, clock);
+  amplifier = openAnyAmplifier(rig, plan, world, clock);
 }
 
 bool lightIsReal(const Rig& rig, const Plan& plan) {
@@ -60,12 +66,13 @@ bool lightIsReal(const Rig& rig, const Plan& plan) {
 
 bool isSimulated(const Rig& rig, const Plan& plan) {
   return (plan.mode && rig.display.driver == DisplayDriver::Sim) ||
-         (plan.usesLeds() && !rig.goggles.real()) || rig.amplifier.driver == AmplifierDriver::Sim ||
-         rig.amplifier.driver == AmplifierDriver::Replay;
+         (plan.usesLeds() && !rig.goggles.real()) || hasSimulatedSound(rig, plan) ||
+         rig.amplifier.driver == AmplifierDriver::Sim || rig.amplifier.driver == AmplifierDriver::Replay;
 }
 
 bool needsRealTime(const Rig& rig, const Plan& plan) {
-  return lightIsReal(rig, plan) || hasRealMarker(rig, plan) || hasRealAmplifier(rig) || rig.buttons.any();
+  return lightIsReal(rig, plan) || hasRealMarker(rig, plan) || hasRealAmplifier(rig) || rig.buttons.any() ||
+         (plan.usesSound() && rig.audio.driver == AudioDriver::Alsa);
 }
 
 }  // namespace photic

@@ -25,7 +25,7 @@ struct Devices {
 
 // Whether the plan's light would reach real eyes.
 bool lightIsReal(const Rig& rig, const Plan& plan);
-// Whether any of the light or the EEG is not real.
+// Whether any of the light, the sound or the EEG is not real.
 bool isSimulated(const Rig& rig, const Plan& plan);
 // Whether any device that the plan needs lives in real time.
 bool needsRealTime(const Rig& rig, const Plan& plan);

@@ -131,7 +131,7 @@ bool FrameLoop::advanceTo(std::int64_t vblank) {
       return false;
     }
     current_ = {*next, stampOf(first), first};
-    state_.cueLeds(current_);
+    state_.cue(current_);
     // Its first frame was missed, so no flip of its own will come to time it by.
     if (first < vblank) state_.begin(current_, stampOf(vblank));
   }

@@ -6,7 +6,6 @@ namespace photic {
 namespace {
 
 constexpr Duration kPollPeriod = 10ms;
-constexpr Duration kLookAhead = 60ms;
 constexpr Duration kHeartbeatHalfPeriod = 5ms;
 
 // False if the run was stopped first.
@@ -81,7 +80,7 @@ class LedLoop {
 }  // namespace
 
 void runTimerLoop(RunState& state) {
-  const Instant origin = state.clock.now() + kLookAhead;
+  const Instant origin = state.clock.now() + kTimerLookAhead;
   std::int64_t ticks = 0;
   const auto due = [&] { return origin + state.plan.span(ticks); };
   while (!state.stopping) {
@@ -89,7 +88,7 @@ void runTimerLoop(RunState& state) {
     const std::optional<Showing> showing = state.playlist.next();
     if (!showing) break;
     const TimedShowing timed{*showing, due()};
-    state.cueLeds(timed);
+    state.cue(timed);
     state.begin(timed, timed.start);
     state.shown = {showing->sequence, showing->block};
     // In steps, so that progress shows during a long sequence.
@@ -99,7 +98,7 @@ void runTimerLoop(RunState& state) {
       ticks += step;
       state.tickShown = showing->ticks - left - 1;
       if (!showing->waiting) state.ticksShown += step;
-      sleepUnlessStopped(state, due() - kLookAhead);
+      sleepUnlessStopped(state, due() - kTimerLookAhead);
     }
   }
   state.stimuliEnded = sleepUnlessStopped(state, due()) ? due() : state.clock.now();

@@ -105,6 +105,8 @@ PreparedSetup prepareSetup(const EngineLock& lock, const SessionRequest& request
     prepared.warnings.emplace_back(
         "marker.driver is sim, so no marker leaves the box. Set it to gpio, serial or none.");
   }
+  if (plan.usesSound() && request.rig.audio.driver == AudioDriver::Sim && needsRealTime(request.rig, plan))
+    prepared.warnings.emplace_back("audio.driver is sim, so no sound leaves the box. Set it to alsa.");
   return prepared;
 }
 

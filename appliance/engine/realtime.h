@@ -4,7 +4,7 @@ namespace photic {
 
 // SCHED_FIFO priorities. The shorter a loop's work and the tighter its deadline, the higher. A loop is
 // above the 50 of PREEMPT_RT's interrupt threads only if it never works for long.
-enum class Priority { Amplifier = 40, Frames = 45, Buttons = 70, Markers = 80, Leds = 85 };
+enum class Priority { Amplifier = 40, Frames = 45, Buttons = 70, Sound = 75, Markers = 80, Leds = 85 };
 
 // Whether this process may use every one of them.
 bool realTimeAllowed();

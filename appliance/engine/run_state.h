@@ -61,6 +61,8 @@ struct RunState {
   std::unique_ptr<Bell> markerBell = clock.makeBell();
   SpscQueue<TimedShowing> ledShowings{256};
   const bool drivesLeds = plan.usesLeds();
+  SpscQueue<TimedShowing> soundShowings{1024};
+  const bool playsSound = plan.usesSound();
 
   // Between the closed loop and the frame loop.
   FeedbackExchange feedback;
@@ -71,6 +73,7 @@ struct RunState {
   SpscQueue<TimedShowing> trials{16384};
   SpscQueue<LoopEvent> markerEvents{16384};
   SpscQueue<LoopEvent> ledEvents{16384};
+  SpscQueue<LoopEvent> soundEvents{16384};
   std::atomic<std::int64_t> overflows = 0;
 
   std::atomic<Instant> stimuliEnded = Instant::max();
@@ -84,9 +87,10 @@ struct RunState {
     if (!queue.push(item)) ++overflows;
   }
 
-  // Gives the LED loop a showing before it begins.
-  void cueLeds(const TimedShowing& timed) {
+  // Gives the LED and sound loops a showing before it begins. A blank ends the sound before it.
+  void cue(const TimedShowing& timed) {
     if (drivesLeds && timed.showing.sequence != Slot::kBlank) post(ledShowings, timed);
+    if (playsSound) post(soundShowings, timed);
   }
 
   // Stores a trial and sends its marker, timed from `stamp`.

@@ -13,6 +13,7 @@
 #include "appliance/engine/output_loops.h"
 #include "appliance/engine/preparation.h"
 #include "appliance/engine/realtime.h"
+#include "appliance/engine/sound_loop.h"
 #include "appliance/loop/task_loop.h"
 #include "appliance/timing/analysis.h"
 #include "appliance/timing/report.h"
@@ -42,7 +43,12 @@ class Session::Run {
         clock_(virtualClock_ ? *virtualClock_ : systemClock()),
         devices_(request_.rig, plan_, clock_),
         state_(fittedPlan(), clock_) {
-    if (devices_.display) frameLoop_.emplace(*devices_.display, state_, request_.rig.display.drawAhead);
+    // A frame that is drawn at the last moment would leave its sound no time.
+    if (devices_.display)
+      frameLoop_.emplace(*devices_.display, state_, state_.playsSound ? 0ns : request_.rig.display.drawAhead);
+    // Only now, since HDMI carries sound only once its mode is set.
+    if (state_.playsSound)
+      soundLoop_.emplace(prepareSoundCard(request_.rig.audio, plan_, devices_.world, clock_), state_);
     PreparedSetup prepared =
         prepareSetup(lock, request_, plan_, devices_, frameLoop_ ? frameLoop_->measuredRefreshHz() : 0);
     if (plan_.task && !request_.closedLoop) {
@@ -202,6 +208,7 @@ class Session::Run {
     if (devices_.goggles)
       spawnWatched("leds", Priority::Leds,
                    [this] { runLedLoop(state_, *devices_.goggles, request_.rig.goggles.updateHz); });
+    if (soundLoop_) spawnWatched("sound", Priority::Sound, [this] { soundLoop_->run(); });
     spawnWatched("frames", Priority::Frames,
                  [this] { frameLoop_ ? frameLoop_->run() : runTimerLoop(state_); });
     if (!request_.fast) {
@@ -268,7 +275,9 @@ class Session::Run {
       store();
       noticeTrouble();
       if (request_.fast) keepPaceWithDisk();
-      if (!acquisition_ || acquisition_->seconds() >= kLeadInSeconds) state_.playlist.release();
+      if ((!acquisition_ || acquisition_->seconds() >= kLeadInSeconds) &&
+          (!soundLoop_ || soundLoop_->ready()))
+        state_.playlist.release();
       if (state_.playlist.paused() != paused_)
         log((paused_ = !paused_) ? EventKind::Pause : EventKind::Resume);
 
@@ -312,7 +321,7 @@ class Session::Run {
   void store() {
     while (const std::optional<FrameRecord> frame = state_.frames.pop()) recorder_->add(*frame);
     while (const std::optional<TimedShowing> timed = state_.trials.pop()) recorder_->add(recordOf(*timed));
-    for (SpscQueue<LoopEvent>* queue : {&state_.markerEvents, &state_.ledEvents}) {
+    for (SpscQueue<LoopEvent>* queue : {&state_.markerEvents, &state_.ledEvents, &state_.soundEvents}) {
       while (const std::optional<LoopEvent> event = queue->pop()) {
         recorder_->add(EventRecord{event->kind, event->time, event->duration,
                                    event->trial > 0 ? std::optional(event->trial) : std::nullopt,
@@ -347,6 +356,7 @@ class Session::Run {
   Duration plannedDuration_ = plan_.duration();
   std::int64_t plannedTrials_ = plan_.trialCount();
   std::optional<FrameLoop> frameLoop_;
+  std::optional<SoundLoop> soundLoop_;
   std::optional<Recorder> recorder_;
   std::optional<BlockLoop> blocks_;
   std::optional<Acquisition> acquisition_;

@@ -12,6 +12,8 @@ struct Compilation {
   const Rig& rig;
   const Stage& stage;
   Plan plan;
+  std::map<std::string, std::shared_ptr<const Recording>> recordings;  // the sound files decoded so far
+  double recordedSeconds = 0;
 
   // The place as the file has it, and the name that the user gave.
   std::string placeOf(std::size_t sequence) const;
@@ -34,6 +36,7 @@ void setUpScreen(Compilation& work);
 void compileScreen(Compilation& work, std::size_t sequence);
 void compileProps(Compilation& work);
 void compileLeds(Compilation& work, std::size_t sequence);
+void compileSounds(Compilation& work, std::size_t sequence);
 void schedule(Compilation& work);
 void planMarkers(Compilation& work);
 void checkTargets(Compilation& work);

@@ -138,6 +138,7 @@ Plan compileWithSeed(const Experiment& experiment, const Rig& rig, const Stage& 
                   "until_decision needs the screen. Show something on it, or remove the key.");
     if (plan.mode) compileScreen(work, i);
     compileLeds(work, i);
+    compileSounds(work, i);
   }
   if (plan.mode) compileProps(work);
   schedule(work);

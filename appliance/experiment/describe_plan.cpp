@@ -35,6 +35,14 @@ Json describe(const Plan& plan, const PlannedSequence& sequence) {
                        {"onset_s", toSeconds(stimulus.begin)},
                        {"duration_s", toSeconds(stimulus.end - stimulus.begin)}});
   }
+  for (const SoundCue& cue : sequence.sounds) {
+    stimuli[cue.stimulus].update(Json{{"color", nullptr},
+                                      {"frequency_hz", cue.recording ? Json() : Json(cue.spec.frequencyHz)},
+                                      {"file", cue.recording ? Json(cue.spec.file) : Json()},
+                                      {"level_db", cue.spec.levelDb},
+                                      {"ramp_s", cue.riseSeconds},
+                                      {"ear", nameOf(cue.spec.ear)}});
+  }
   return {{"name", sequence.name},
           {"code", sequence.code},
           {"rest", sequence.rest},
@@ -64,6 +72,12 @@ Json describePlan(const Plan& plan) {
                       {"height", mode->height},
                       {"refresh_hz", mode->refreshHz()},
                       {"line_us", mode->lineSeconds() * 1e6}};
+  }
+  if (const auto& card = plan.soundCard) {
+    out["audio"] = {{"card", card->description},
+                    {"rate_hz", card->rateHz},
+                    {"buffer_ms", toMilliseconds(card->buffer)},
+                    {"offset_ms", toMilliseconds(card->offset)}};
   }
   if (plan.patchStimulus) {
     const Stimulus& patch = plan.scene.stimuli[*plan.patchStimulus];

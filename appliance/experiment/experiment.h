@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "appliance/experiment/sound.h"
+
 // The experiment as its author wrote it, in Hz, seconds and the pixels of its own screen.
 // docs/experiments.md describes the file.
 namespace photic {
@@ -37,7 +39,19 @@ struct Point {
   double y = 0;
 };
 
-enum class StimulusType { Rectangle, Circle, Triangle, Checkerboard, Cross, Text, Image, Goggles, Led };
+enum class StimulusType {
+  Rectangle,
+  Circle,
+  Triangle,
+  Checkerboard,
+  Cross,
+  Text,
+  Image,
+  Goggles,
+  Led,
+  Tone,
+  Sound
+};
 enum class Waveform { Square, Sine };
 enum class FlickerMode { OnOff, Reversal };
 
@@ -102,8 +116,10 @@ struct Stimulus {
 
   std::optional<Label> label;
   std::optional<Bar> bar;
+  SoundSpec sound;
 
-  bool onScreen() const { return type != StimulusType::Goggles && type != StimulusType::Led; }
+  bool isSound() const { return type == StimulusType::Tone || type == StimulusType::Sound; }
+  bool onScreen() const { return type != StimulusType::Goggles && type != StimulusType::Led && !isSound(); }
 };
 
 enum class SensorUse { Onset, Mirror, Off };
@@ -154,8 +170,9 @@ struct Experiment {
   std::shared_ptr<const BciTask> task;        // null unless EEG is decoded during the run
   std::vector<Stimulus> props;                // what a closed loop may put on the screen
   std::map<std::string, std::string> images;  // name -> the bytes of a PNG, JPEG or BMP file
+  std::map<std::string, std::string> sounds;  // name -> the bytes of a WAV file
 
-  std::string json;  // the whole file as it is stored with a session, images included
+  std::string json;  // the whole file as it is stored with a session, images and sounds included
   std::vector<std::string> warnings;
 };
 

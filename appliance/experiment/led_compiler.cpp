@@ -71,7 +71,7 @@ void compileLeds(Compilation& work, std::size_t sequence) {
   PlannedSequence& planned = plan.sequences[sequence];
   for (std::size_t i = 0; i < written.stimuli.size(); ++i) {
     const Stimulus& stimulus = written.stimuli[i];
-    if (stimulus.onScreen()) continue;
+    if (stimulus.onScreen() || stimulus.isSound()) continue;
     const std::string place = work.placeOf(sequence, i);
     checkOutput(work, stimulus, place);
     const auto [begin, end] = work.ticksOf(sequence, i, kLedTickSeconds);

@@ -33,6 +33,11 @@ bool Plan::usesLeds() const {
                              [](const PlannedSequence& sequence) { return !sequence.leds.empty(); });
 }
 
+bool Plan::usesSound() const {
+  return std::ranges::any_of(sequences,
+                             [](const PlannedSequence& sequence) { return !sequence.sounds.empty(); });
+}
+
 void Plan::layersAt(int sequence, std::int64_t frame, std::vector<Layer>& layers) const {
   layers.clear();
   float patchLevel = 0;

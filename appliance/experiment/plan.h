@@ -78,6 +78,9 @@ struct PlannedSequence {
   // The centre row of the stimulus whose light is the trial's onset; absent if that is no screen stimulus.
   std::optional<double> onsetRow;
   bool untilDecision = false;
+
+  std::vector<SoundCue> sounds;  // in the order in which they begin
+  bool soundLeads = false;       // the trial is timed by its sound, not by its light
 };
 
 // One place in the running order: a sequence, or a blank screen.
@@ -93,6 +96,14 @@ struct Slot {
 struct PlannedBlock {
   std::string name;
   bool repeatFailed = false;
+};
+
+// What a run found its sound card to be.
+struct PlannedCard {
+  std::string description;
+  int rateHz = 0;
+  Duration buffer{};
+  Duration offset{};  // from each sound's planned time to its start
 };
 
 struct Plan {
@@ -114,6 +125,8 @@ struct Plan {
   std::uint32_t firstProp = 0;  // among the scene's stimuli; the experiment's other props follow
   double screenScale = 1;       // the screen's pixels for one of the experiment's
 
+  std::optional<PlannedCard> soundCard;
+
   bool sendsMarkers = false;
   std::uint32_t markerMask = 0;  // the bits of a code that reach the amplifier
   Duration markerDelay{};
@@ -128,6 +141,7 @@ struct Plan {
   Duration duration() const;
   std::int64_t trialCount() const;
   bool usesLeds() const;
+  bool usesSound() const;
   bool isTrial(int sequence) const {
     return sequence != Slot::kBlank && !sequences[static_cast<std::size_t>(sequence)].rest;
   }

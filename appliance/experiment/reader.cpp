@@ -20,48 +20,62 @@ namespace {
 constexpr int kFormatVersion = 1;
 
 [[noreturn]] void refuseSize(std::string_view source) {
-  throw InputError(fmt::format("{} is larger than the limit of {} MB, or {} MB with the images in it.",
-                               source, kMaxExperimentBytes >> 20, kMaxExperimentWithImagesBytes >> 20));
+  throw InputError(
+      fmt::format("{} is larger than the limit of {} MB, or {} MB with the images and sounds in it.", source,
+                  kMaxExperimentBytes >> 20, kMaxExperimentWithImagesBytes >> 20));
 }
 
+// A kind of file that an experiment holds in base64.
+struct Attachment {
+  const char* noun;
+  const char* key;
+  const char* formats;
+  std::size_t mostBytes;
+  std::map<std::string, std::string> Experiment::*files;
+};
+constexpr Attachment kImages{"image", "images", "PNG, JPEG or BMP", kMaxImageBytes, &Experiment::images};
+constexpr Attachment kSounds{"sound", "sounds", "WAV", kMaxSoundBytes, &Experiment::sounds};
+
 // Returns how much of the file they take up.
-std::size_t readEmbeddedImages(JsonFields& file, Experiment& experiment) {
-  const std::optional<JsonValue> images = file.find("images");
-  if (!images) return 0;
+std::size_t readEmbedded(JsonFields& file, const Attachment& kind, Experiment& experiment) {
+  const std::optional<JsonValue> embedded = file.find(kind.key);
+  if (!embedded) return 0;
   std::size_t written = 0;
-  for (const auto& [name, value] : images->members()) {
+  for (const auto& [name, value] : embedded->members()) {
     const std::string text = value.text();
     written += text.size();
     std::optional<std::string> bytes =
         fromBase64(std::string_view(text).substr(text.starts_with("data:") ? text.find(',') + 1 : 0));
-    if (!bytes) value.refuse("expected the base64 of a PNG, JPEG or BMP file");
-    if (bytes->size() > kMaxImageBytes)
-      value.refuse(fmt::format("the image is larger than the limit of {} MB", kMaxImageBytes >> 20));
-    experiment.images[name] = *std::move(bytes);
+    if (!bytes) value.refuse(fmt::format("expected the base64 of a {} file", kind.formats));
+    if (bytes->size() > kind.mostBytes)
+      value.refuse(fmt::format("the {} is larger than the limit of {} MB", kind.noun, kind.mostBytes >> 20));
+    (experiment.*kind.files)[name] = *std::move(bytes);
   }
   return written;
 }
 
-// Puts the images that are files into the document too, so that a session keeps what it showed.
-void embedImageFiles(Experiment& experiment, Json& document, std::string_view source,
-                     const std::optional<std::filesystem::path>& folder) {
+// Puts the images and sounds that are files into the document too, so that a session keeps what it presented.
+void embedFiles(Experiment& experiment, Json& document, std::string_view source,
+                const std::optional<std::filesystem::path>& folder) {
   std::size_t added = 0;
   for (std::size_t i = 0; i < experiment.sequences.size(); ++i) {
     const std::vector<Stimulus>& stimuli = experiment.sequences[i].stimuli;
     for (std::size_t j = 0; j < stimuli.size(); ++j) {
-      for (const std::string& name : {stimuli[j].image, stimuli[j].image2}) {
-        if (name.empty() || experiment.images.contains(name)) continue;
+      const Attachment& kind = stimuli[j].isSound() ? kSounds : kImages;
+      std::map<std::string, std::string>& files = experiment.*kind.files;
+      for (const std::string& name : {stimuli[j].image, stimuli[j].image2, stimuli[j].sound.file}) {
+        if (name.empty() || files.contains(name)) continue;
         std::string path = name;
         std::ranges::replace(path, '\\', '/');
         std::error_code ignored;
         if (!folder || !std::filesystem::is_regular_file(*folder / path, ignored)) {
-          throw InputError(fmt::format("{}: sequences[{}].stimuli[{}]: the image \"{}\" is missing. {}.",
-                                       source, i, j, name,
+          throw InputError(fmt::format("{}: sequences[{}].stimuli[{}]: the {} \"{}\" is missing. {}.", source,
+                                       i, j, kind.noun, name,
                                        folder ? "Put it beside the experiment" : "Add it to the experiment"));
         }
-        const std::string& bytes = experiment.images[name] = readFile(*folder / path, kMaxImageBytes);
+        const std::string& bytes = files[name] = readFile(*folder / path, kind.mostBytes);
         if ((added += bytes.size() / 3 * 4) > kMaxExperimentWithImagesBytes) refuseSize(source);
-        jsonMember(document, "images")[name] = toBase64(bytes);
+        jsonMember(document, kind.key)[name] = toBase64(bytes);
       }
     }
   }
@@ -90,19 +104,22 @@ std::filesystem::path builtInFolder() { return dataFolder() / "experiments"; }
 Experiment readWithin(std::size_t limitBytes, std::string_view bytes, std::string_view source,
                       const std::optional<std::filesystem::path>& imageFolder) {
   if (bytes.size() > kMaxExperimentWithImagesBytes ||
-      (bytes.size() > limitBytes && bytes.find("\"images\"") > limitBytes)) {
+      (bytes.size() > limitBytes &&
+       std::min(bytes.find("\"images\""), bytes.find("\"sounds\"")) > limitBytes)) {
     refuseSize(source);
   }
   Experiment experiment;
   Json document = parseJsonFile(bytes, source, experiment.warnings);
   JsonFields file = JsonValue(document, std::string(source), "").fields();
   readHeading(file, experiment, source);
-  if (bytes.size() > limitBytes + readEmbeddedImages(file, experiment)) refuseSize(source);
+  const std::size_t embedded =
+      readEmbedded(file, kImages, experiment) + readEmbedded(file, kSounds, experiment);
+  if (bytes.size() > limitBytes + embedded) refuseSize(source);
   if (!file.find("task")) readSequencesAndBlocks(file, experiment);
   readTask(file, experiment);
   file.finish();
 
-  embedImageFiles(experiment, document, source, imageFolder);
+  embedFiles(experiment, document, source, imageFolder);
   experiment.json = dumpJson(document);
   if (experiment.json.size() > kMaxExperimentWithImagesBytes) refuseSize(source);
   return experiment;

@@ -77,6 +77,7 @@ Rig readRig(std::string_view bytes, std::string_view source, const std::vector<s
   rig.sensor = readSensorSettings(file.fields("sensor"));
   rig.marker = readMarkerSettings(file.fields("marker"));
   rig.goggles = readGogglesSettings(file.fields("goggles"));
+  rig.audio = readAudioSettings(file.fields("audio"));
   rig.buttons = readButtonSettings(file.fields("buttons"));
   rig.amplifier = readAmplifierSettings(file.fields("amplifier"));
   rig.sim = readSimSettings(file.fields("sim"));

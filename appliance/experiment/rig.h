@@ -6,6 +6,7 @@
 
 #include "appliance/experiment/sensor.h"
 #include "drivers/amplifier/settings.h"
+#include "drivers/audio/settings.h"
 #include "drivers/buttons/settings.h"
 #include "drivers/display/settings.h"
 #include "drivers/goggles/settings.h"
@@ -21,6 +22,7 @@ struct Rig {
   SensorSettings sensor;
   MarkerSettings marker;
   GogglesSettings goggles;
+  AudioSettings audio;
   ButtonSettings buttons;
   AmplifierSettings amplifier;
   SimSettings sim;

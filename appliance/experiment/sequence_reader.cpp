@@ -109,6 +109,9 @@ class SequenceReader {
     sequence.sensor = SensorUse::Mirror;
     sequence.mirrored = static_cast<std::size_t>(std::ranges::find(sequence.stimuli, name, &Stimulus::name) -
                                                  sequence.stimuli.begin());
+    if (sequence.stimuli[sequence.mirrored].isSound())
+      fields.refuse(
+          "the light sensor cannot mirror a sound; to time the trial by its sound, set sensor to off");
   }
 
   std::vector<JsonValue> items_;

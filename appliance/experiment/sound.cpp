@@ -5,6 +5,8 @@
 
 namespace photic {
 
+std::string_view nameOf(Ear ear) { return ear == Ear::Both ? "both" : ear == Ear::Left ? "left" : "right"; }
+
 double smoothRamp(double share) {
   if (share >= 1) return 1;
   return share <= 0 ? 0 : (1 - std::cos(std::numbers::pi * share)) / 2;

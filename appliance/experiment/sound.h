@@ -15,6 +15,7 @@ inline constexpr double kMaxSoundFileSeconds = 600;  // of all of an experiment'
 inline constexpr int kMaxSoundsAtOnce = 16;
 
 enum class Ear { Both, Left, Right };
+std::string_view nameOf(Ear ear);
 
 // What a tone or a sound file has beyond other stimuli.
 struct SoundSpec {

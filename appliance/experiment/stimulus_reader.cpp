@@ -113,6 +113,25 @@ void readAppearance(JsonFields& fields, Stimulus& stimulus) {
   if (const auto bar = fields.find("bar")) stimulus.bar = readBar(bar->fields());
 }
 
+SoundSpec readSound(JsonFields& fields, StimulusType type) {
+  constexpr double kUsualToneDb = -20;
+  SoundSpec sound;
+  if (type == StimulusType::Tone) {
+    sound.frequencyHz = fields.require("frequency").number(1, 20'000);
+    sound.levelDb = kUsualToneDb;
+  } else if (sound.file = fields.text("sound"); sound.file.empty()) {
+    fields.refuse("\"sound\" is missing; give the name of a WAV file");
+  }
+  if (const auto level = fields.find("level")) {
+    if (level->number(-1e9, 1e9) > 0)
+      level->refuse("a level is in dB below full scale: 0 is the loudest, and -20 a tenth of its amplitude");
+    sound.levelDb = level->number(-120, 0);
+  }
+  if (const auto ramp = fields.find("ramp")) sound.rampSeconds = ramp->number(0, kMaxExperimentSeconds);
+  sound.ear = fields.choice("ear", sound.ear, {"both", "left", "right"});
+  return sound;
+}
+
 }  // namespace
 
 std::optional<Color> readColor(JsonFields& fields, std::string_view key) {
@@ -132,6 +151,11 @@ Stimulus readStimulus(JsonFields fields, Point screenCenter) {
   stimulus.onsetSeconds = fields.number("onset", 0, 0, kMaxExperimentSeconds);
   if (const auto duration = fields.find("duration")) {
     stimulus.durationSeconds = duration->number(0.0001, kMaxExperimentSeconds);
+  }
+  if (stimulus.isSound()) {
+    stimulus.sound = readSound(fields, stimulus.type);
+    fields.finish();
+    return stimulus;
   }
   if (const auto flicker = fields.find("flicker")) {
     stimulus.flicker = readFlicker(flicker->fields());

@@ -278,6 +278,8 @@ struct Renderer::State {
         return drawPicture(figure, level);
       case StimulusType::Goggles:
       case StimulusType::Led:
+      case StimulusType::Tone:
+      case StimulusType::Sound:
         return;
     }
   }

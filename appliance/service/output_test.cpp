@@ -33,9 +33,17 @@ Json markerPulses(const MarkerSettings& marker) {
   return sequences;
 }
 
+Json tones() {
+  Json sequences = Json::array();
+  for (const char* ear : {"left", "right", "both"})
+    sequences.push_back(flash(ear, {{"type", "tone"}, {"frequency", 1000}, {"level", -26}, {"ear", ear}}));
+  return sequences;
+}
+
 Json sequencesFor(const Rig& rig, Output output, int led) {
   if (output == Output::Display) return colorFlashes({{"type", "circle"}, {"size", 400}});
   if (output == Output::Goggles) return colorFlashes({{"type", "goggles"}});
+  if (output == Output::Sound) return tones();
   if (output == Output::Marker) return markerPulses(rig.marker);
   Json sequences = Json::array();
   for (int i = 1; i <= 3; ++i)

@@ -6,7 +6,7 @@
 
 namespace photic {
 
-enum class Output { Display, Marker, Goggles, Led };
+enum class Output { Display, Marker, Goggles, Led, Sound };
 
 // An experiment file of a few seconds that exercises one output, too slowly to count as flicker.
 // `led` counts from 1. Throws InputError if the rig has no such output.

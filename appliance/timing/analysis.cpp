@@ -60,7 +60,8 @@ std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
   const std::size_t first = findings_.trials.size();
   std::size_t ready = first;
   while (ready < trials.size() && isReady(trials[ready], now)) ++ready;
-  const std::size_t trouble = evidence_.lateFrames.size() + evidence_.lateUpdates.size();
+  const std::size_t trouble =
+      evidence_.lateFrames.size() + evidence_.lateUpdates.size() + evidence_.underruns.size();
   const bool news = ready > first || trouble != troubleSeen_;
   if (!news && (!plan_.task || trialsPlaced_ == trials.size())) return {};
 
@@ -72,6 +73,7 @@ std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
     learntFrom_ = ready;
     nextSearch_ = now + kSearchPeriod;
   }
+  if (ready > first) judge.learnSound(trials[ready - 1]);
   std::vector<TrialFinding> judged;
   std::vector<TrialResult> stored;
   std::vector<PlacedTrial> placed;
@@ -107,6 +109,7 @@ void ensureAnalysed(Database& database, SessionId id) {
     Judge judge(reader, *plan, evidence, calibratedLagOf(setup), findings);
     judge.learnSensor(evidence.trials);
     judge.refineByLight();
+    if (!evidence.trials.empty()) judge.learnSound(evidence.trials.back());
     for (const TrialRecord& trial : evidence.trials)
       findings.trials.push_back(judge.judge(trial, Judge::WithEeg));
   } else {

@@ -47,6 +47,8 @@ void Evidence::add(const EventRecord& event) {
   if (event.kind == EventKind::Marker) markers.push_back(event);
   if (event.kind == EventKind::MarkerConflict) markerConflicts.push_back(event);
   if (event.kind == EventKind::LateUpdate) lateUpdates.push_back(event);
+  if (event.kind == EventKind::Sound) sounds.push_back(event);
+  if (event.kind == EventKind::Underrun) underruns.push_back(event);
   if (event.kind == EventKind::Response) responses.push_back(event);
   if (event.kind == EventKind::StimuliEnded) stimuliEnded = event.time;
 }

@@ -29,6 +29,8 @@ struct Evidence {
   std::vector<EventRecord> markers;
   std::vector<EventRecord> markerConflicts;
   std::vector<EventRecord> lateUpdates;
+  std::vector<EventRecord> sounds;
+  std::vector<EventRecord> underruns;
   std::vector<EventRecord> responses;
   std::optional<Instant> stimuliEnded;
 

@@ -7,6 +7,7 @@
 #include "appliance/experiment/plan.h"
 #include "appliance/timing/alignment.h"
 #include "appliance/timing/light_match.h"
+#include "appliance/timing/sound_findings.h"
 #include "appliance/timing/statistics.h"
 #include "db/records.h"
 
@@ -35,6 +36,8 @@ struct TrialFinding {
   std::optional<double> markerToLightSeconds;
   std::optional<double> riseSeconds;
   std::optional<double> reactionSeconds;
+  std::optional<double> soundLagSeconds;    // from the card's time stamp to the audio loopback
+  std::optional<double> soundOnsetSeconds;  // of its first sound, from the trial's onset
   std::optional<FlickerFinding> flicker;
 
   void fail(std::string fault, const std::string& reason) {
@@ -59,6 +62,8 @@ struct Findings {
   bool sensedScreen = false;  // so the sensor's lag is the display's
   bool calibrated = false;
   std::size_t markersSeen = 0;
+  bool timedByLight = true;  // false if every trial is timed by its sound
+  SoundFindings sound;
 
   // For a recording without a plan.
   std::optional<std::size_t> lightOnsets;

@@ -13,7 +13,12 @@ Judge::Judge(SessionReader& reader, const Plan& plan, const Evidence& evidence,
       calibratedLag_(calibratedLag),
       findings_(findings),
       rateHz_(reader.layout().rateHz),
-      expected_(plan, evidence.trials, evidence.frameSeconds(plan.tickSeconds())) {
+      expected_(plan, evidence.trials, evidence.frameSeconds(plan.tickSeconds())),
+      sound_(reader, plan, evidence, findings) {
+  findings_.timedByLight =
+      !plan.usesSound() || std::ranges::any_of(plan.sequences, [](const PlannedSequence& each) {
+        return !each.rest && !each.stimuli.empty() && !each.soundLeads;
+      });
   findings_.calibrated = calibratedLag.has_value();
   findings_.sensedScreen = plan.loopback == LoopbackSource::Screen;
   findings_.alignment.emplace(evidence.arrivals.points(), evidence.gaps, rateHz_);
@@ -174,7 +179,8 @@ void Judge::checkLight(const TrialRecord& trial, const LightMatch& match, TrialF
 }
 
 // Returns the onset on the host's clock.
-Instant Judge::place(const TrialRecord& trial, TrialFinding& finding) const {
+Instant Judge::place(const TrialRecord& trial, const SoundJudge::Hearing& hearing,
+                     TrialFinding& finding) const {
   TrialResult& result = finding.result;
   const bool onScreen = expected_.onScreen(trial);
   std::optional<double> lag = finding.lagSeconds;
@@ -184,10 +190,13 @@ Instant Judge::place(const TrialRecord& trial, TrialFinding& finding) const {
   result.onsetSource = finding.lagSeconds ? OnsetSource::Light
                        : lag              ? OnsetSource::Calibration
                                           : OnsetSource::Flip;
+  if (hearing.leads) result.onsetSource = hearing.source;
 
   const std::optional<double> row = plan_.sequences.at(static_cast<std::size_t>(trial.sequence)).onsetRow;
   const Instant onset =
-      trial.start + fromSeconds(lag.value_or(0) + (row ? *row * plan_.mode->lineSeconds() : 0));
+      hearing.leads
+          ? hearing.onset
+          : trial.start + fromSeconds(lag.value_or(0) + (row ? *row * plan_.mode->lineSeconds() : 0));
   const ClockMap& clock = findings_.clock;
   if (clock.empty()) return onset;
   const Duration shown =
@@ -218,9 +227,20 @@ std::string Judge::whyUnverified(const TrialRecord& trial) const {
   return "Its light does not change at its onset, so there is no edge to find.";
 }
 
+void Judge::conclude(const TrialRecord& trial, bool lightSeen, const SoundJudge::Hearing& hearing,
+                     TrialResult& result) const {
+  if (result.verdict == Verdict::Failed) return;
+  if (!lightSeen && !hearing.leads) {
+    result.reason = whyUnverified(trial);
+  } else if (hearing.sounds && !hearing.verified) {
+    result.reason = hearing.reason;
+  }
+  result.verdict = result.reason.empty() ? Verdict::Verified : Verdict::Unverified;
+}
+
 TrialFinding Judge::judgeOutputs(const TrialRecord& trial) const {
   TrialFinding finding{.result = {.trial = trial.number}, .rest = trial.rest};
-  place(trial, finding);
+  place(trial, sound_.expect(trial), finding);
   if (trial.rest) return finding;
   if (stimuliEnd() <
       trial.start + trial.duration - std::max<Duration>(plan_.span(1) / 2, trial.duration / 2000)) {
@@ -228,6 +248,7 @@ TrialFinding Judge::judgeOutputs(const TrialRecord& trial) const {
   }
   checkFrames(trial, finding);
   checkLeds(trial, finding);
+  sound_.checkCard(trial, finding);
   const auto conflict = std::ranges::lower_bound(evidence_.markerConflicts, std::optional(trial.number), {},
                                                  &EventRecord::trial);
   if (conflict != evidence_.markerConflicts.end() && conflict->trial == trial.number) {
@@ -252,8 +273,12 @@ TrialFinding Judge::judge(const TrialRecord& trial, Depth depth) const {
     if (match && match->present && !inGap(match->lagSeconds) && !inGap(findings_.sensor->lagSeconds))
       finding.lagSeconds = match->lagSeconds;
   }
-  const Instant onset = place(trial, finding);
+  const SoundJudge::Hearing hearing = sound_.listen(trial);
+  const Instant onset = place(trial, hearing, finding);
   if (trial.rest) return finding;
+  finding.soundLagSeconds = hearing.lagSeconds;
+  if (hearing.source != OnsetSource::Flip)
+    finding.soundOnsetSeconds = toSeconds(hearing.onset + hearing.firstBegins - onset);
 
   checkSamples(trial, finding);
   checkMarker(trial, finding);
@@ -261,13 +286,13 @@ TrialFinding Judge::judge(const TrialRecord& trial, Depth depth) const {
     finding.flicker = loopback_->measureFlicker(trial, *findings_.sensor, depth == WithEeg);
   }
   if (finding.lagSeconds) finding.riseSeconds = loopback_->measureRise(trial, *finding.lagSeconds);
-  // Light that is wrong because an earlier step failed is no news.
+  // Light or sound that is wrong because an earlier step failed is no news.
   const auto ofMarker = [](const std::string& fault) { return fault.starts_with("marker"); };
-  if (match && std::ranges::all_of(finding.result.faults, ofMarker)) checkLight(trial, *match, finding);
-  if (finding.result.verdict != Verdict::Failed) {
-    finding.result.verdict = match ? Verdict::Verified : Verdict::Unverified;
-    if (!match) finding.result.reason = whyUnverified(trial);
+  if (std::ranges::all_of(finding.result.faults, ofMarker)) {
+    if (match) checkLight(trial, *match, finding);
+    if (!hearing.fault.empty()) finding.fail(hearing.fault, hearing.reason);
   }
+  conclude(trial, match.has_value(), hearing, finding.result);
 
   finding.reactionSeconds = reactionSeconds(trial, onset);
   return finding;

@@ -3,10 +3,11 @@
 #include <map>
 
 #include "appliance/timing/loopback.h"
+#include "appliance/timing/sound_judge.h"
 
 namespace photic {
 
-// Holds the trials of a run against its plan, step by step: frames, samples, marker, light.
+// Holds the trials of a run against its plan, step by step: frames, samples, marker, light, sound.
 class Judge {
  public:
   // Aligns the clocks, into `findings`. `calibratedLag` is the display's, if it has been measured.
@@ -18,6 +19,7 @@ class Judge {
   // Replaces the rough lag with the median over all trials, and uses their edges for the clock if no marker
   // was seen.
   void refineByLight();
+  void learnSound(const TrialRecord& upTo) { sound_.learn(upTo.number); }
 
   enum Depth { Quick, WithEeg };
   TrialFinding judge(const TrialRecord& trial, Depth depth) const;
@@ -33,7 +35,9 @@ class Judge {
   void checkMarker(const TrialRecord& trial, TrialFinding& finding) const;
   void checkLight(const TrialRecord& trial, const LightMatch& match, TrialFinding& finding) const;
   std::optional<double> reactionSeconds(const TrialRecord& trial, Instant onset) const;
-  Instant place(const TrialRecord& trial, TrialFinding& finding) const;
+  Instant place(const TrialRecord& trial, const SoundJudge::Hearing& hearing, TrialFinding& finding) const;
+  void conclude(const TrialRecord& trial, bool lightSeen, const SoundJudge::Hearing& hearing,
+                TrialResult& result) const;
   Instant stimuliEnd() const;
   std::string whyUnverified(const TrialRecord& trial) const;
 
@@ -44,6 +48,7 @@ class Judge {
   double rateHz_;
   ExpectedLight expected_;
   std::optional<Loopback> loopback_;
+  SoundJudge sound_;
 
   struct MarkerFate {
     Instant sent;

@@ -1,9 +1,11 @@
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 
 #include "appliance/timing/display_record.h"
 #include "appliance/timing/summary.h"
+#include "core/json_fields.h"
 
 namespace photic {
 namespace {
@@ -34,6 +36,28 @@ void describeRecording(const SessionSetup& setup, const Evidence& evidence, cons
                   1000 * findings.alignment->uncertaintySeconds()));
 }
 
+void describeSound(const SessionSetup& setup, const Evidence& evidence, const Findings& findings,
+                   Sentences& text) {
+  if (evidence.sounds.empty()) return;
+  const Json plan = parseJson(setup.planJson, "The session's plan");
+  JsonFields card = JsonValue(plan, "The session's plan", "").fields().fields("audio");
+  const double offsetMs = card.number("offset_ms", 0, -1e6, 1e6);
+  text.push_back(fmt::format(
+      "Sounds were played by a sound card ({}) at {} samples/s, each placed by the card's time stamps{}; "
+      "there {}.",
+      card.text("card"), card.integer("rate_hz", 0, 0, 10'000'000),
+      offsetMs == 0 ? ""
+                    : fmt::format(", {:g} ms {} its planned time", std::abs(offsetMs),
+                                  offsetMs > 0 ? "after" : "before"),
+      evidence.underruns.size() == 1 ? "was 1 underrun"
+                                     : fmt::format("were {} underruns", evidence.underruns.size())));
+  if (const Distribution lag = findings.milliseconds(&TrialFinding::soundLagSeconds); lag.count() > 0) {
+    text.push_back(fmt::format(
+        "The sound of {} trials was recorded, and came {:.2f} ms (SD {:.2f}) after the card's time stamp.",
+        lag.count(), lag.mean(), lag.sd()));
+  }
+}
+
 void describeOnsets(const Findings& findings, Sentences& text) {
   const auto count = [&](auto test) {
     return std::ranges::count_if(
@@ -55,13 +79,15 @@ void describeOnsets(const Findings& findings, Sentences& text) {
         fmt::format("The light of {} trials was recorded, and came {:.2f} ms (SD {:.2f}) after {}.",
                     lag.count(), lag.mean(), lag.sd(), since));
   }
-  constexpr std::array<std::pair<OnsetSource, const char*>, 4> kSources{
+  const std::array<std::pair<OnsetSource, const char*>, 5> origins{
       {{OnsetSource::Light, "the recorded light"},
+       {OnsetSource::Sound, "the recorded sound"},
        {OnsetSource::Calibration, "the planned time plus the measured lag"},
-       {OnsetSource::Flip, "the planned time, without the light's lag"},
+       {OnsetSource::Flip, findings.timedByLight ? "the planned time, without the light's lag"
+                                                 : "the card's time stamps, without the sound's lag"},
        {OnsetSource::Annotation, "the file's annotations"}}};
   Sentences sources;
-  for (const auto& [source, words] : kSources) {
+  for (const auto& [source, words] : origins) {
     if (from(source) > 0) sources.push_back(fmt::format("{} ({} trials)", words, from(source)));
   }
   if (!sources.empty())
@@ -90,6 +116,7 @@ std::string methodsText(const SessionSetup& setup, const Evidence& evidence, con
   if (!evidence.lateUpdates.empty())
     text.push_back(fmt::format("The LEDs were updated late {} times.", evidence.lateUpdates.size()));
   describeRecording(setup, evidence, findings, text);
+  describeSound(setup, evidence, findings, text);
   describeOnsets(findings, text);
   return fmt::format("{}", fmt::join(text, " "));
 }

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <numbers>
 
 #include "core/json.h"
@@ -57,6 +58,17 @@ Json lightOf(const Findings& findings) {
   return light;
 }
 
+Json soundOf(const Evidence& evidence, const Findings& findings) {
+  if (evidence.sounds.empty() && evidence.underruns.empty()) return nullptr;
+  const auto late = [](const EventRecord& sound) { return sound.code * 1us > kSoundStartTolerance; };
+  const std::optional<SoundModel>& model = findings.sound.model;
+  return {{"played", evidence.sounds.size()},
+          {"started_late", std::ranges::count_if(evidence.sounds, late)},
+          {"underruns", evidence.underruns.size()},
+          {"lag_ms", toJson(findings.milliseconds(&TrialFinding::soundLagSeconds))},
+          {"median_lag_ms", model ? Json(1000 * model->lagSeconds) : Json()}};
+}
+
 // Each target that the loopback saw, over the trials in which nothing failed.
 Json targetsOf(const Findings& findings) {
   constexpr double kRadians = std::numbers::pi / 180;
@@ -104,6 +116,7 @@ std::string summaryJson(const Evidence& evidence, const Findings& findings) {
                  {"conflicts", evidence.markerConflicts.size()}}},
                {"late_led_updates", evidence.lateUpdates.size()},
                {"light", lightOf(findings)},
+               {"sound", soundOf(evidence, findings)},
                {"loopback_spectrum", nullptr},
                {"targets", targetsOf(findings)},
                {"warnings", findings.warnings}};
@@ -125,6 +138,8 @@ TrialResult storedResult(const TrialFinding& finding) {
   };
   put("lag_ms", finding.lagSeconds, 1000);
   put("marker_to_light_ms", finding.markerToLightSeconds, 1000);
+  put("sound_lag_ms", finding.soundLagSeconds, 1000);
+  put("sound_onset_ms", finding.soundOnsetSeconds, 1000);
   put("reaction_time_s", finding.reactionSeconds, 1);
   if (const auto& flicker = finding.flicker) {
     put("frequency_hz", flicker->hz, 1);

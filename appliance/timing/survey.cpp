@@ -71,11 +71,12 @@ void warnOfCrosstalk(SessionReader& reader, std::size_t loopback, std::int64_t s
   for (const auto& [channel, leak] : leaks)
     names.push_back(layout.channels[channel].name), largest = std::max(largest, leak);
   const bool sameUnit = layout.channels[loopback].unit == layout.channels[leaks.begin()->first].unit;
-  findings.warnings.push_back(
-      fmt::format("Crosstalk: the loopback leaks into {}{}, where it can pass for a brain response. Make the "
-                  "loopback signal smaller, "
-                  "isolate it, and keep its lead away from the electrodes' leads.",
-                  fmt::join(names, ", "), sameUnit ? fmt::format(" (up to {:.2g} %)", 100 * largest) : ""));
+  findings.warnings.push_back(fmt::format(
+      "Crosstalk: the {}loopback leaks into {}{}, where it can pass for a brain response. Make the "
+      "loopback signal smaller, "
+      "isolate it, and keep its lead away from the electrodes' leads.",
+      layout.channels[loopback].role == ChannelRole::Audio ? "audio " : "", fmt::join(names, ", "),
+      sameUnit ? fmt::format(" (up to {:.2g} %)", 100 * largest) : ""));
 }
 
 void warnOfTiming(const Evidence& evidence, std::optional<Duration> calibratedLag, bool hasLoopback,
@@ -97,12 +98,12 @@ void warnOfTiming(const Evidence& evidence, std::optional<Duration> calibratedLa
         fmt::format("Marker conflict: {} came before the one before had ended, and were stored but not sent.",
                     evidence.markerConflicts.size()));
   }
-  if (hasLoopback && !findings.sensor && !findings.trials.empty()) {
+  if (hasLoopback && findings.timedByLight && !findings.sensor && !findings.trials.empty()) {
     warnings.emplace_back(
         "No light was seen on the loopback channel, so no trial is verified. Check that the sensor is on its "
         "patch and plugged in.");
   }
-  if (evidence.framesShown > 0 && !findings.sensor && !calibratedLag && rateHz > 0) {
+  if (evidence.framesShown > 0 && findings.timedByLight && !findings.sensor && !calibratedLag && rateHz > 0) {
     warnings.emplace_back(
         "The display is not calibrated, so the onsets leave out its lag, often 5 to 30 ms. Calibrate it with "
         "a light sensor.");
@@ -125,19 +126,40 @@ void warnOfTiming(const Evidence& evidence, std::optional<Duration> calibratedLa
   }
 }
 
+void warnOfSound(const Evidence& evidence, Findings& findings) {
+  std::vector<std::string>& warnings = findings.warnings;
+  if (const std::size_t count = evidence.underruns.size(); count > 0) {
+    warnings.push_back(
+        fmt::format("The sound card ran dry {}. Raise audio.buffer_ms, or close other programs.",
+                    count == 1 ? "once" : fmt::format("{} times", count)));
+  }
+  if (evidence.sounds.empty() || evidence.info.rateHz == 0 || findings.sound.model) return;
+  warnings.emplace_back(
+      findings.sound.looped
+          ? "No sound was seen on the audio loopback, so no trial with sound is verified. Check the lead and "
+            "the "
+            "volume. An amplifier cannot see a tone above its own band without an envelope detector."
+          : "There is no audio loopback, so the onsets of sounds leave out the lag of the card and the "
+            "speakers. "
+            "Wire one, and set amplifier.audio_loopback.");
+}
+
 }  // namespace
 
 void survey(SessionReader& reader, const Evidence& evidence, std::optional<Duration> calibratedLag,
             Findings& findings) {
   const std::optional<std::size_t> loopback = reader.layout().find(ChannelRole::Loopback);
-  if (const std::int64_t samples = evidence.info.length(); loopback && samples > 0) {
+  if (const std::int64_t samples = evidence.info.length(); loopback && samples > 0 && findings.timedByLight) {
     const bool trueRateKnown =
         findings.alignment && std::abs(findings.alignment->trueRateHz() / evidence.info.rateHz - 1) <= 0.01;
     findings.spectrum = spectrumOf(reader, *loopback, samples,
                                    trueRateKnown ? findings.alignment->trueRateHz() : evidence.info.rateHz);
     if (findings.sensor) warnOfCrosstalk(reader, *loopback, samples, findings);
   }
+  if (findings.sound.model)
+    warnOfCrosstalk(reader, *reader.layout().find(ChannelRole::Audio), evidence.info.length(), findings);
   warnOfTiming(evidence, calibratedLag, loopback.has_value(), findings);
+  warnOfSound(evidence, findings);
 }
 
 }  // namespace photic

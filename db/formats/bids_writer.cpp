@@ -50,7 +50,9 @@ std::string channelTable(const ExportedSession& session) {
   for (std::size_t i = 0; i < labels.size(); ++i) {
     const Channel& channel = session.setup().layout.channels[i];
     text += fmt::format("{}\t{}\t{}\t{}\n", tsvCell(labels[i]), typeOf(channel.role), tsvCell(channel.unit),
-                        tsvCell(channel.role == ChannelRole::Loopback ? "Light sensor" : channel.name));
+                        tsvCell(channel.role == ChannelRole::Loopback ? "Light sensor"
+                                : channel.role == ChannelRole::Audio  ? "Audio loopback"
+                                                                      : channel.name));
   }
   return text;
 }

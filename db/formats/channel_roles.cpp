@@ -14,6 +14,7 @@ namespace photic {
 namespace {
 
 constexpr std::array<std::string_view, 2> kLoopbackNames{"loopback", "photodiode"};
+constexpr std::array<std::string_view, 1> kAudioNames{"audio"};
 constexpr std::array<std::string_view, 4> kMarkerNames{"status", "marker", "trigger", "sti 014"};
 
 std::optional<double> microvoltsIn(std::string_view unit) {
@@ -126,6 +127,9 @@ void assignRoles(const ReadRequest& request) {
     signals += channel.role == ChannelRole::Eeg ? 1 : 0;
     assignSignalRole(channel, i == loopback, options);
   }
+  if (const auto audio = usual(layout, ChannelRole::Audio, kAudioNames);
+      audio && audio != loopback && audio != marker)
+    layout.channels[*audio].role = ChannelRole::Audio;
   checkChannels(request, signals);
 }
 

@@ -28,7 +28,7 @@ const std::vector<Column> kColumns{
     {"trial", "The number of the trial that this is or belongs to, from 1"},
     {"verdict", "Whether the trial's timing was verified, unverified or failed; rest if it was not judged"},
     {"faults", "The checks that the trial failed"},
-    {"onset_source", "The evidence for the onset: light, calibration, flip or annotation"},
+    {"onset_source", "The evidence for the onset: light, sound, calibration, flip or annotation"},
     {"flip_sample", "The display's time stamp, or the imported annotation, as a sample number"},
     {"marker_sample", "The marker's edge in the Status channel, as a sample number"},
     {"light_sample", "The light's edge in the Loopback channel, as a sample number"},
@@ -44,6 +44,15 @@ const std::vector<Column> kColumns{
     {"achieved_hz", "The frequencies as compiled for the rig, in Hz"},
     {"phase_deg", "Their phases at onset, in degrees"},
     {"waveform", "Their waveforms"},
+};
+
+// Only for an experiment that has sounds.
+const std::vector<Column> kSoundColumns{
+    {"sound_frequency_hz", "The frequencies of the sequence's tones, in Hz"},
+    {"sound_file", "The names of its sound files"},
+    {"sound_level_db", "A tone's peak against the card's full scale, or a file's gain, in dB"},
+    {"sound_ramp_s", "How long each sound takes to rise, in seconds"},
+    {"sound_ear", "The ears to which they go: both, left or right"},
 };
 
 // The stored texts are another layer's, or another box's, so nothing about their shape is taken for granted.
@@ -86,6 +95,9 @@ std::vector<Json> parametersBySequence(const Json& plan) {
     for (const char* key : {"type", "name", "color", "onset_s", "duration_s"}) {
       gather(row, fmt::format("stimulus_{}", key).c_str(), stimuli, key);
     }
+    std::erase_if(stimuli, [](const Json* stimulus) { return !stimulus->contains("ear"); });
+    for (const char* key : {"frequency_hz", "file", "level_db", "ramp_s", "ear"})
+      gather(row, fmt::format("sound_{}", key).c_str(), stimuli, key);
     const std::vector<const Json*>& own = targets[std::ssize(rows)];
     gather(row, "target", own, "label");
     for (const char* key : {"requested_hz", "achieved_hz", "phase_deg", "waveform"})
@@ -101,6 +113,8 @@ std::string measureColumn(const std::string& key) {
 
 std::vector<Column> columnsOf(const ExportedSession& session) {
   std::vector<Column> columns = kColumns;
+  if (member(parsedObject(session.setup().planJson), "audio").is_object())
+    columns.insert(columns.end(), kSoundColumns.begin(), kSoundColumns.end());
   for (const TrialResult& result : session.results()) {
     const Json measures = parsedObject(result.measuresJson);
     for (const auto& item : measures.items()) {

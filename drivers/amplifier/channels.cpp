@@ -18,6 +18,31 @@ std::optional<std::size_t> findName(const std::vector<Channel>& channels, std::s
   return found == channels.end() ? std::nullopt : std::optional<std::size_t>(found - channels.begin());
 }
 
+std::size_t findChannel(const std::vector<Channel>& channels, const std::string& wanted,
+                        std::string_view key) {
+  const double number = parseNumber(wanted).value_or(0);
+  if (number >= 1 && number <= static_cast<double>(channels.size()) && number == std::floor(number)) {
+    return static_cast<std::size_t>(number) - 1;
+  }
+  if (const auto named = findName(channels, wanted)) return *named;
+  throw InputError(fmt::format(
+      "amplifier.{}: there is no channel \"{}\". Give a number from 1 to {}, a channel's name or \"none\".",
+      key, wanted, channels.size()));
+}
+
+void makeAudioLoopback(std::vector<Channel>& channels, const std::string& wanted) {
+  if (wanted.empty() || sameName(wanted, "none")) return;
+  Channel& channel = channels[findChannel(channels, wanted, "audio_loopback")];
+  if (channel.role == ChannelRole::Loopback || channel.role == ChannelRole::Marker) {
+    throw InputError(
+        fmt::format("amplifier.audio_loopback: channel {} carries the {}. Choose another{}.", wanted,
+                    channel.role == ChannelRole::Marker ? "markers" : "light",
+                    channel.role == ChannelRole::Marker ? "" : ", or set amplifier.loopback to none"));
+  }
+  channel.role = ChannelRole::Audio;
+  channel.name = kAudioName;
+}
+
 std::optional<std::size_t> findLoopback(const std::vector<Channel>& channels, const std::string& wanted,
                                         std::size_t usual) {
   if (sameName(wanted, "none")) return std::nullopt;
@@ -25,15 +50,7 @@ std::optional<std::size_t> findLoopback(const std::vector<Channel>& channels, co
     if (const auto named = findName(channels, kLoopbackName)) return named;
     return usual == 0 ? std::nullopt : std::optional(usual - 1);
   }
-  const double number = parseNumber(wanted).value_or(0);
-  if (number >= 1 && number <= static_cast<double>(channels.size()) && number == std::floor(number)) {
-    return static_cast<std::size_t>(number) - 1;
-  }
-  if (const auto named = findName(channels, wanted)) return named;
-  throw InputError(fmt::format(
-      "amplifier.loopback: there is no channel \"{}\". Give a number from 1 to {}, a channel's name "
-      "or \"none\".",
-      wanted, channels.size()));
+  return findChannel(channels, wanted, "loopback");
 }
 
 void checkNames(const std::vector<Channel>& channels, std::size_t renamed) {
@@ -74,6 +91,7 @@ void applyChannelSettings(std::vector<Channel>& channels, const AmplifierSetting
     channels[*loopback].role = ChannelRole::Loopback;
     channels[*loopback].name = kLoopbackName;
   }
+  makeAudioLoopback(channels, settings.audioLoopback);
   checkNames(channels, names.size());
 }
 

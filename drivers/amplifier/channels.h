@@ -7,7 +7,7 @@ namespace photic {
 // `count` EEG channels like `model`, with their default names.
 std::vector<Channel> numberedChannels(std::size_t count, const Channel& model);
 
-// Gives the channels the profile's names, and makes one the loopback. `usualLoopback` counts from 1, and 0 is
+// Gives the channels the profile's names, and makes the loopbacks. `usualLoopback` counts from 1, and 0 is
 // none. Throws InputError if the profile does not fit the channels.
 void applyChannelSettings(std::vector<Channel>& channels, const AmplifierSettings& settings,
                           std::size_t usualLoopback);
@@ -17,6 +17,7 @@ std::uint32_t addStatusChannel(std::vector<Channel>& channels, std::uint32_t inp
                                const AmplifierSettings& settings);
 
 inline constexpr std::string_view kLoopbackName = "Loopback";
+inline constexpr std::string_view kAudioName = "Audio";
 inline constexpr std::string_view kStatusName = "Status";
 
 }  // namespace photic

@@ -48,7 +48,8 @@ CytonProtocol::CytonProtocol(AmplifierSettings settings)
   const bool asksForDaisy = settings_.channels == 16 || settings_.rateHz == kCytonPacketRateHz / 2 ||
                             settings_.channelNames.size() > kCytonChannels ||
                             settings_.gains.size() > kCytonChannels ||
-                            parseNumber(settings_.loopback).value_or(0) > kCytonChannels;
+                            parseNumber(settings_.loopback).value_or(0) > kCytonChannels ||
+                            parseNumber(settings_.audioLoopback).value_or(0) > kCytonChannels;
   if (!settings_.daisy && (settings_.channels == 8 || settings_.rateHz == kCytonPacketRateHz)) {
     settings_.daisy = false;
   }

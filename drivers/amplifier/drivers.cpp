@@ -1,5 +1,7 @@
 #include "drivers/amplifier/drivers.h"
 
+#include <utility>
+
 #include "drivers/amplifier/cyton.h"
 #include "drivers/amplifier/frame_protocol.h"
 #include "drivers/amplifier/wired_amplifier.h"
@@ -43,6 +45,19 @@ PortOpener portOpener(const AmplifierSettings& settings, Clock& clock) {
 SignalLayout expectedLayout(const AmplifierSettings& settings) {
   const std::unique_ptr<Protocol> protocol = makeProtocol(settings);
   return protocol ? protocol->device().layout : SignalLayout();
+}
+
+AmplifierSettings withSpareAudioLoopback(AmplifierSettings settings) {
+  if (!settings.audioLoopback.empty()) return settings;
+  const std::vector<Channel> channels = expectedLayout(settings).channels;
+  bool hasElectrode = false;
+  for (std::size_t i = 0; i < channels.size(); ++i) {
+    // An electrode that the profile names is wanted as one.
+    const bool named = i < settings.channelNames.size() && !settings.channelNames[i].empty();
+    if (channels[i].role == ChannelRole::Eeg && std::exchange(hasElectrode, true) && !named)
+      settings.audioLoopback = std::to_string(i + 1);
+  }
+  return settings;
 }
 
 std::unique_ptr<Amplifier> openAmplifier(const AmplifierSettings& settings, Clock& clock) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "core/text.h"
 #include "drivers/amplifier/channels.h"
 #include "drivers/amplifier/settings.h"
 
@@ -23,6 +24,10 @@ class Replay final : public Amplifier {
       if (channel.role == ChannelRole::Loopback && !settings.loopback.empty()) {
         channel.role = ChannelRole::Auxiliary;
         if (channel.name == kLoopbackName) channel.name = "Recorded loopback";
+      }
+      if (channel.role == ChannelRole::Audio && !settings.audioLoopback.empty()) {
+        channel.role = ChannelRole::Auxiliary;
+        if (asciiLower(settings.audioLoopback) != asciiLower(channel.name)) channel.name = "Recorded audio";
       }
     }
     applyChannelSettings(layout_.channels, settings, 0);

@@ -87,6 +87,7 @@ void readChannels(JsonFields& fields, AmplifierSettings& settings) {
     settings.channels = static_cast<int>(count->integer(1, kMaxChannels));
   if (const auto names = fields.find("channel_names")) settings.channelNames = readNames(*names);
   settings.loopback = trim(fields.text("loopback"));
+  settings.audioLoopback = trim(fields.text("audio_loopback"));
   settings.markerMask = static_cast<std::uint32_t>(fields.integer("marker_mask", 255, 0, 255));
   settings.markerInverted = fields.flag("marker_inverted", false);
   if (const auto daisy = fields.find("daisy")) settings.daisy = daisy->flag();

@@ -26,6 +26,7 @@ struct AmplifierSettings {
   std::vector<std::string> channelNames;  // by position; an empty one keeps the default
   // As written: a channel's number or name, a Cyton's pin A5 to A7, "none", or empty for the default.
   std::string loopback;
+  std::string audioLoopback;        // a channel's number or name; "none" or empty for none
   std::uint32_t markerMask = 0xFF;  // the marker inputs that are wired
   bool markerInverted = false;
   // How long the amplifier may be away before the run fails.
@@ -46,6 +47,10 @@ AmplifierSettings readAmplifierSettings(JsonFields fields);
 // What the amplifier will deliver, as far as the profile tells, without opening it. Empty for replay and
 // none.
 SignalLayout expectedLayout(const AmplifierSettings& settings);
+
+// The same, with its last electrode as the audio loopback, unless the profile has chosen or none can be
+// spared.
+AmplifierSettings withSpareAudioLoopback(AmplifierSettings settings);
 
 // For the drivers that talk to a device: opens the port, shakes hands and configures.
 std::unique_ptr<Amplifier> openAmplifier(const AmplifierSettings& settings, Clock& clock);

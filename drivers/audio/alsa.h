@@ -18,6 +18,8 @@ struct SoundCard {
 
 // The cards that can play, the likeliest for an experiment first: USB, then others, then HDMI.
 std::vector<SoundCard> listSoundCards();
+// The one that the rig's audio.device means, if it is plugged in.
+std::optional<SoundCard> chooseSoundCard(const std::string& device);
 
 // `device` is the rig's audio.device. The card may need a longer buffer than is asked for. Throws Error.
 std::unique_ptr<AudioOutput> openAlsaOutput(const std::string& device, Duration buffer);

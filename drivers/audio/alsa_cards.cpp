@@ -71,15 +71,19 @@ std::vector<SoundCard> listSoundCards() {
   return cards;
 }
 
-AlsaDevice findAlsaDevice(const std::string& device) {
-  const std::vector<SoundCard> cards = listSoundCards();
-  if (cards.empty()) refuseWithoutCards();
-  std::vector<std::string> ids;
-  for (const SoundCard& card : cards) {
+std::optional<SoundCard> chooseSoundCard(const std::string& device) {
+  for (const SoundCard& card : listSoundCards()) {
     if (device.empty() || asciiLower(device) == asciiLower(card.id) || device == std::to_string(card.number))
-      return deviceOf(card);
-    ids.push_back(card.id);
+      return card;
   }
+  return std::nullopt;
+}
+
+AlsaDevice findAlsaDevice(const std::string& device) {
+  if (const std::optional<SoundCard> card = chooseSoundCard(device)) return deviceOf(*card);
+  std::vector<std::string> ids;
+  for (const SoundCard& card : listSoundCards()) ids.push_back(card.id);
+  if (ids.empty()) refuseWithoutCards();
   if (device.find(':') != std::string::npos || device == "default") return {device, device};
   throw Error(fmt::format("There is no sound card \"{}\". Plug it in, or set audio.device to one of: {}.",
                           device, fmt::join(ids, ", ")));

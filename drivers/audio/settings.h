@@ -10,6 +10,8 @@ namespace photic {
 
 enum class AudioDriver { Sim, Alsa, None };
 
+inline constexpr Duration kUsualAudioBuffer = 10ms;
+
 // The rig profile's "audio".
 struct AudioSettings {
   AudioDriver driver = AudioDriver::Sim;

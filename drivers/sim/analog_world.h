@@ -10,6 +10,7 @@ namespace photic {
 struct WorldReading {
   double sensorMicrovolts = 0;  // the loopback, as it would reach an EEG input: about 0 to 50,000
   std::uint8_t markerLines = 0;
+  double audioMicrovolts = 0;  // the audio loopback, up to 50,000 at full scale
 };
 
 // What the wires of a simulated amplifier are connected to.

@@ -58,7 +58,7 @@ SimSettings readSimSettings(JsonFields fields) {
   sim.markerCut = readSimSpans(fields, "marker_cut");
   sim.decoderDelayMs = fields.number("decoder_delay_ms", 0, 0, 10'000);
   sim.ledStalls = readSimSpans(fields, "led_stalls");
-  if (const auto lag = fields.find("audio_lag_ms")) lag->number(0, 1000);  // no stimulus makes a sound
+  sim.sound = readSimSoundSettings(fields);
   fields.finish();
   return sim;
 }

@@ -6,12 +6,14 @@
 
 #include "core/json_fields.h"
 #include "drivers/sim/sim_amplifier.h"
+#include "drivers/sim/sound_settings.h"
 
 namespace photic {
 
 // The rig profile's "sim": the physics of the simulated rig, which the analysis has to find for itself.
 struct SimSettings {
   SimLinkSettings link;
+  SimSoundSettings sound;
 
   // The panel: from a row's scanout to half of its light, and from 10 to 90 %.
   double displayLagMs = 12;

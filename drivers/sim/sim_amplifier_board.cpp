@@ -27,18 +27,23 @@ std::uint32_t digitise(double count, double lowest, double highest) {
   return static_cast<std::uint32_t>(std::llrint(std::clamp(count, lowest, highest)));
 }
 
-// Which of a board's inputs carries the loopback; the others take the electrodes in turn.
+// Which of a board's inputs carry the loopbacks; the others take the electrodes in turn.
 struct Wiring {
   Wiring(const SignalLayout& layout, std::size_t inputs, const AmplifierSettings& settings)
       : loopback(std::min(layout.find(ChannelRole::Loopback).value_or(inputs), inputs)),
-        electrodes(loopback < inputs ? inputs - 1 : inputs),
+        audio(layout.find(ChannelRole::Audio).value_or(inputs)),
+        electrodes(inputs - (loopback < inputs ? 1 : 0) - (audio < inputs ? 1 : 0)),
         markerFlip(settings.markerInverted ? 0xFF : 0) {}
 
-  double microvolts(std::size_t input, std::span<const double> eeg, double sensor) const {
-    return input == loopback ? sensor : eeg[input > loopback ? input - 1 : input];
+  double microvolts(std::size_t input, std::span<const double> eeg, const WorldReading& reading,
+                    double divider = 1) const {
+    if (input == loopback) return divider * reading.sensorMicrovolts;
+    if (input == audio) return divider * reading.audioMicrovolts;
+    return eeg[input - (input > loopback ? 1 : 0) - (input > audio ? 1 : 0)];
   }
 
   std::size_t loopback;
+  std::size_t audio;
   std::size_t electrodes;
   std::uint32_t markerFlip;
 };
@@ -78,7 +83,7 @@ class CytonBoard final : public EmulatedBoard {
     std::array<double, 2 * kCytonChannels> counts{};
     for (std::size_t i = 0; i < (daisyOn_ ? counts.size() : kCytonChannels); ++i) {
       const Input& input = inputs_[i];
-      const double microvolts = wiring_.microvolts(i, eeg, reading.sensorMicrovolts) + testMicrovolts(input);
+      const double microvolts = wiring_.microvolts(i, eeg, reading) + testMicrovolts(input);
       const double count = microvolts / cytonMicrovoltsPerCount(input.gain);
       counts[i] = daisyOn_ ? (count + std::exchange(inputs_[i].lastCount, count)) / 2 : count;
     }
@@ -219,8 +224,7 @@ class FrameBoard final : public EmulatedBoard {
     const double divider =
         std::min(1.0, 0.8 * (range.maxCount * range.scale + range.offset) / kFullLightMicrovolts);
     for (std::size_t i = 0; i < device_.channelsSent; ++i) {
-      const double microvolts =
-          i < device_.channelsKept ? wiring_.microvolts(i, eeg, reading.sensorMicrovolts * divider) : 0;
+      const double microvolts = i < device_.channelsKept ? wiring_.microvolts(i, eeg, reading, divider) : 0;
       const std::uint32_t word =
           frame.sampleType == SampleType::Float32
               ? std::bit_cast<std::uint32_t>(static_cast<float>(microvolts))

@@ -82,6 +82,8 @@ std::unique_ptr<MarkerOutput> SimWorld::makeMarker(std::uint32_t mask) {
 
 std::unique_ptr<Goggles> SimWorld::makeGoggles() { return std::make_unique<Leds>(*this); }
 
+SoundTrace& SimWorld::plugInSound() { return sound_ ? *sound_ : sound_.emplace(); }
+
 std::optional<double> SimWorld::secondsAt(Instant time) const {
   const Instant origin = origin_;
   return origin == Instant::max() ? std::nullopt : std::optional(toSeconds(time - origin));
@@ -141,6 +143,24 @@ double SimWorld::sensorSignal(Instant time, Duration period) {
          settings_.sensorNoise * noise_.normal();
 }
 
+// Adds the response to the EEG, and returns the audio loopback. Its lead is shielded better than the
+// sensor's.
+double SimWorld::hear(Instant time, Duration period, std::span<double> eegMicrovolts) {
+  if (!sound_) return 0;
+  const SoundTrace::Mean sound = sound_->mean(time, period);
+  double level = settings_.sound.raw ? sound.waveform : sound.envelope;
+  if (spanAt(settings_.sound.unplugged, time) != nullptr) level = 0;
+  level += (settings_.sensorHum * std::sin(kTurn * settings_.mainsHz * *secondsAt(time)) +
+            settings_.sensorNoise * noise_.normal()) /
+           4;
+  const double response = listener_.step(sound, toSeconds(period));
+  for (std::size_t i = 0; i < eegMicrovolts.size(); ++i) {
+    eegMicrovolts[i] +=
+        response / (1 + 0.15 * static_cast<double>(i)) + settings_.crosstalk * kFullLightMicrovolts * level;
+  }
+  return kFullLightMicrovolts * level;
+}
+
 WorldReading SimWorld::sample(Instant time, Duration period, std::span<double> eegMicrovolts) {
   if (origin_.load() == Instant::max()) origin_ = time;
   while (markerChanges_.front() != nullptr && markerChanges_.front()->time <= time)
@@ -150,7 +170,7 @@ WorldReading SimWorld::sample(Instant time, Duration period, std::span<double> e
   participant_.step(screenAtCortex_.mean(time, period) + ledsAtCortex_.mean(time, period), toSeconds(period),
                     eegMicrovolts);
   for (double& value : eegMicrovolts) value += settings_.crosstalk * sensor;
-  return {sensor, markerLines_};
+  return {sensor, markerLines_, hear(time, period, eegMicrovolts)};
 }
 
 }  // namespace photic

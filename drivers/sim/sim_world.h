@@ -8,13 +8,14 @@
 #include "drivers/marker/marker.h"
 #include "drivers/sim/analog_world.h"
 #include "drivers/sim/light_trace.h"
+#include "drivers/sim/listener.h"
 #include "drivers/sim/participant.h"
 #include "drivers/sim/settings.h"
 
 namespace photic {
 
-// The room of the simulated rig: a panel, LEDs, a light sensor, marker wires and a participant. It knows only
-// what its outputs were made to do, and nothing of any plan.
+// The room of the simulated rig: a panel, LEDs, speakers, a light sensor, marker wires and a participant. It
+// knows only what its outputs were made to do, and nothing of any plan.
 class SimWorld final : public AnalogWorld {
  public:
   enum class SensorPlace { Screen, Goggles, FirstLed };
@@ -23,6 +24,7 @@ class SimWorld final : public AnalogWorld {
   const SimSettings& settings() const { return settings_; }
   // Since the amplifier's first sample, which is what the times of faults count from.
   std::optional<double> secondsAt(Instant time) const;
+  const SimSpan* spanAt(const std::vector<SimSpan>& spans, Instant time) const;
 
   // A frame's light at the sensor and at the point of gaze, each with the time when its row was scanned out.
   void scanOut(Instant sensorTime, float sensorLight, Instant gazeTime, float gazeLight);
@@ -30,6 +32,8 @@ class SimWorld final : public AnalogWorld {
   // These must not outlive the world.
   std::unique_ptr<MarkerOutput> makeMarker(std::uint32_t mask);
   std::unique_ptr<Goggles> makeGoggles();
+  // Where a sound card plays. Call it before the amplifier starts.
+  SoundTrace& plugInSound();
 
   WorldReading sample(Instant time, Duration period, std::span<double> eegMicrovolts) override;
 
@@ -41,10 +45,10 @@ class SimWorld final : public AnalogWorld {
     std::uint8_t lines = 0;
   };
 
-  const SimSpan* spanAt(const std::vector<SimSpan>& spans, Instant time) const;
   Instant leavesPanel(Instant scanned) const;
   double backlight(double seconds, double period) const;
   double sensorSignal(Instant time, Duration period);
+  double hear(Instant time, Duration period, std::span<double> eegMicrovolts);
 
   SimSettings settings_;
   SensorPlace sensorPlace_;
@@ -55,6 +59,7 @@ class SimWorld final : public AnalogWorld {
   LightTrace ledsAtSensor_{0ns};
   LightTrace ledsAtCortex_{0ns};
   SpscQueue<MarkerChange> markerChanges_{4096};
+  std::optional<SoundTrace> sound_;
 
   // The display's side.
   Random panel_{settings_.link.seed + 909};
@@ -66,6 +71,7 @@ class SimWorld final : public AnalogWorld {
   double blockedLevel_ = 0;  // what AC coupling has taken away
   Random noise_;
   Participant participant_;
+  Listener listener_;
 };
 
 }  // namespace photic

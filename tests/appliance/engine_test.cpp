@@ -4,6 +4,7 @@
 
 #include "appliance/engine/frame_loop.h"
 #include "appliance/engine/output_loops.h"
+#include "appliance/engine/sound_loop.h"
 #include "compiled.h"
 #include "drivers/sim/sim_display.h"
 #include "tests/support/errors.h"
@@ -28,7 +29,8 @@ using testing::ElementsAre;
 
 constexpr const char* kMixed = R"("sequences": [{"name": "s", "code": 3, "duration": 1, "stimuli": [
     {"type": "checkerboard", "flicker": {"frequency": 7.3}}, {"type": "text", "text": "Hi", "onset": 0.5},
-    {"type": "goggles", "flicker": {"frequency": 11, "waveform": "sine"}}, {"type": "led", "flicker": {"frequency": 13, "phase": 30}}]}],
+    {"type": "goggles", "flicker": {"frequency": 11, "waveform": "sine"}}, {"type": "led", "flicker": {"frequency": 13, "phase": 30}},
+    {"type": "tone", "frequency": 500}]}],
     "blocks": [{"sequences": ["s"], "repeat": 3, "gap": 0.1}])";
 
 struct LoggedGoggles final : Goggles {
@@ -47,7 +49,7 @@ struct LoggedGoggles final : Goggles {
   std::optional<Instant> darkAt;
 };
 
-// The three loops on the simulated display, in virtual time.
+// The four loops on the simulated display, in virtual time.
 class Loops : public testing::Test {
  protected:
   void play(Duration stopAfter) {
@@ -66,6 +68,7 @@ class Loops : public testing::Test {
     const auto framer = counted([&] { frames.run(); });
     const auto marking = counted([&] { runMarkerLoop(state, *marker); });
     const auto leds = counted([&] { runLedLoop(state, goggles, 1000); });
+    const auto sounds = counted([&] { sound.run(); });
     clock->sleepFor(stopAfter);
     stoppedAt = clock->now();
     state.stopping = state.over = true;
@@ -78,6 +81,7 @@ class Loops : public testing::Test {
   std::unique_ptr<Display> display = openSimDisplay({}, 32, 32, world, *clock);
   std::unique_ptr<MarkerOutput> marker = world.makeMarker(0xFF);
   FrameLoop frames{*display, state};
+  SoundLoop sound{prepareSoundCard({}, plan, world, *clock), state};
   LoggedGoggles goggles{*clock};
   Instant stoppedAt;
   std::size_t allocated = 0;
@@ -112,6 +116,28 @@ TEST_F(Loops, AStopDarkensTheLedsAtOnceAndDrawsNoFurtherFrame) {
   EXPECT_LE(*goggles.darkAt - stoppedAt, 1ms);
   // The flip that was already queued is shown, and the one after it is black.
   EXPECT_LE(state.stimuliEnded.load() - stoppedAt, plan.span(2) + 1ms);
+}
+
+TEST_F(Loops, AStopSilencesTheSoundWithinItsBuffer) {
+  play(500ms);
+  const auto loudnessAt = [&](Duration after) {
+    return world.plugInSound().mean(stoppedAt + after, 2ms).envelope;
+  };
+  EXPECT_GT(loudnessAt(0ms), 0.05);
+  // The simulated speakers lag by 6 ms.
+  EXPECT_EQ(loudnessAt(18ms), 0);
+}
+
+TEST_F(Loops, ASoundThatIsKnownTooLateSaysHowLateItBegan) {
+  const auto sounds = clock->spawn("sound", [&] { sound.run(); });
+  clock->sleepFor(1s);
+  const Instant due = clock->now() + 4ms;
+  state.cue({{.sequence = 0, .ticks = 60, .trial = 1}, due});
+  clock->sleepFor(50ms);
+  state.over = true;
+  const LoopEvent event = state.soundEvents.pop().value();
+  EXPECT_NEAR(event.code, 4500, 1600);
+  EXPECT_NEAR(toMilliseconds(event.time - due), event.code / 1000.0, 0.001);
 }
 
 TEST_F(Loops, AFailedWriteDarkensTheLeds) {

@@ -38,18 +38,19 @@ const Json& memberOf(const Json& object, std::string_view key) {
   return absent;
 }
 
-std::set<std::string> imagesWanted(const Json& document) {
+std::set<std::string> filesWanted(const Json& document, std::initializer_list<const char*> keys,
+                                  std::string_view store) {
   std::set<std::string> names;
   for (const Json& sequence : memberOf(document, "sequences")) {
     for (const Json& stimulus : memberOf(sequence, "stimuli")) {
-      for (const char* key : {"image", "image2"}) {
+      for (const char* key : keys) {
         if (const Json& name = memberOf(stimulus, key); name.is_string())
           names.insert(name.get<std::string>());
       }
     }
   }
   names.erase("");
-  if (const Json& held = memberOf(document, "images"); held.is_object()) {
+  if (const Json& held = memberOf(document, store); held.is_object()) {
     for (const auto& item : held.items()) names.erase(item.key());
   }
   return names;
@@ -154,7 +155,9 @@ std::string_view baseName(std::string_view path) { return path.substr(path.find_
 
 std::vector<std::string> embedImages(Draft& draft, const ImageFiles& supplied,
                                      const std::optional<fs::path>& folder) {
-  const std::set<std::string> wanted = imagesWanted(draft.document);
+  const std::set<std::string> sounds = filesWanted(draft.document, {"sound"}, "sounds");
+  std::set<std::string> wanted = filesWanted(draft.document, {"image", "image2"}, "images");
+  wanted.insert(sounds.begin(), sounds.end());
   if (wanted.empty()) return {};
   const ImageFinder finder(wanted, supplied, folder);
   std::vector<std::string> missing;
@@ -170,7 +173,8 @@ std::vector<std::string> embedImages(Draft& draft, const ImageFiles& supplied,
                                    kMaxExperimentWithImagesBytes >> 20));
     }
     // Anything else under that key is for the reader to refuse.
-    if (Json& held = jsonMember(draft.document, "images"); held.is_object() || held.is_null()) {
+    if (Json& held = jsonMember(draft.document, sounds.contains(name) ? "sounds" : "images");
+        held.is_object() || held.is_null()) {
       held[name] = toBase64(*bytes);
     }
   }

@@ -29,7 +29,8 @@ struct Draft {
 // Whole numbers without a decimal point, as a person would write them.
 Json plainNumber(double value);
 
-// Embeds the images that the document names but does not hold. Returns the names of those not found.
+// Embeds the images and sounds that the document names but does not hold. Returns the names of those not
+// found.
 std::vector<std::string> embedImages(Draft& draft, const ImageFiles& supplied,
                                      const std::optional<std::filesystem::path>& folder);
 

@@ -44,9 +44,12 @@ void readDraft(std::string_view bytes, Format format, Draft& draft, Json& previe
 Experiment finish(Draft& draft, const std::vector<std::string>& missing, bool onDisk) {
   if (!missing.empty()) {
     const bool one = missing.size() == 1;
+    const bool sounds = std::ranges::any_of(
+        missing, [](const std::string& name) { return asciiLower(name).ends_with(".wav"); });
     const auto named = missing.begin() + std::min<std::ptrdiff_t>(std::ssize(missing), 20);
     throw InputError(fmt::format("{}: the {} \"{}\"{} {} missing. {} {} {}.", draft.source,
-                                 one ? "image" : "images", fmt::join(missing.begin(), named, "\", \""),
+                                 std::string(sounds ? "file" : "image") + (one ? "" : "s"),
+                                 fmt::join(missing.begin(), named, "\", \""),
                                  named == missing.end() ? "" : " and more", one ? "is" : "are",
                                  onDisk ? "Put" : "Add", one ? "it" : "them",
                                  onDisk ? "in the same folder" : "to the upload"));

@@ -94,10 +94,16 @@ class XmlWriter {
           fmt::format("It holds one screen, so of the {} sequences only \"{}\" is written.",
                       experiment_.sequences.size(), sequence.name));
     }
+    const auto sounds = [](const Sequence& each) {
+      return std::ranges::any_of(each.stimuli, &Stimulus::isSound);
+    };
+    if (std::ranges::any_of(experiment_.sequences, sounds))
+      result_.warnings.emplace_back("It has no sound, so every tone and sound file is left out.");
     if (experiment_.background != kBlack) result_.warnings.emplace_back("The background colour is left out.");
   }
 
   void define(pugi::xml_node root, const Stimulus& stimulus) {
+    if (stimulus.isSound()) return;
     if (!hasShape(stimulus)) {
       lose("the format has no such kind of stimulus, so it is left out");
       return;

@@ -63,6 +63,7 @@ Json summarise(Services& services, const Rig& rig) {
       {"display", summarise(services, rig.display)},
       {"sensor",
        {{"patch", rig.sensor.patch}, {"x", rig.sensor.x}, {"y", rig.sensor.y}, {"size", rig.sensor.size}}},
+      {"audio", {{"driver", driverOf("audio")}, {"device", rig.audio.device}}},
       {"marker", {{"driver", driverOf("marker")}, {"lines", rig.marker.lines}}},
       {"goggles",
        {{"driver", driverOf("goggles")},
@@ -152,7 +153,7 @@ Json startOptions(Body& body) {
 Response testOutput(Services& services, const Request& request) {
   Body body(request);
   const auto output =
-      static_cast<Output>(body->require("output").choice({"display", "marker", "goggles", "led"}));
+      static_cast<Output>(body->require("output").choice({"display", "marker", "goggles", "led", "sound"}));
   const std::string experiment = outputTest(services.files.rig(), output, body->integer("led", 1, 1, 32));
   return startRun(services, RunKind::Test, readSentExperiment(experiment), startOptions(body));
 }

@@ -77,9 +77,9 @@ Json perChannel(const SignalLayout& layout, const Channels& channels,
 
 TraceView viewAskedFor(const Request& request, const OpenSession& session) {
   TraceView view{.step = request.integer("step", 1, 1'000'000'000).value_or(1),
-                 .channels = chosenChannels(
-                     request, session.reader.layout(),
-                     {ChannelRole::Eeg, ChannelRole::Loopback, ChannelRole::Marker, ChannelRole::Auxiliary}),
+                 .channels = chosenChannels(request, session.reader.layout(),
+                                            {ChannelRole::Eeg, ChannelRole::Loopback, ChannelRole::Marker,
+                                             ChannelRole::Auxiliary, ChannelRole::Audio}),
                  .filters = {request.number("highpass", 0, kMaxSampleRateHz).value_or(0),
                              request.number("lowpass", 0, kMaxSampleRateHz).value_or(0),
                              request.number("notch", 0, kMaxSampleRateHz).value_or(0)}};

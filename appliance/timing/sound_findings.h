@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "appliance/experiment/sound.h"
+
+namespace photic {
+
+// A sound that the card starts later than this after its time fails its trial.
+inline constexpr Duration kSoundStartTolerance = 1ms;
+
+// What the audio loopback makes of a session's sounds.
+struct SoundModel {
+  double lagSeconds = 0;               // the usual one, from the card's time stamp to the loopback
+  std::vector<const SoundCue*> heard;  // at least once
+};
+
+struct SoundFindings {
+  bool looped = false;  // the amplifier has an audio channel
+  std::optional<SoundModel> model;
+  std::size_t learntFrom = 0;  // how many sounds there were when it was last looked for
+};
+
+}  // namespace photic

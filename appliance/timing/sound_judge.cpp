@@ -1,0 +1,240 @@
+#include "appliance/timing/sound_judge.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "appliance/timing/sound_onset.h"
+
+namespace photic {
+namespace {
+
+// Around the usual lag, a sound is looked for this far.
+constexpr double kEarliestSeconds = 0.03;
+constexpr double kLatestSeconds = 0.1;
+constexpr double kLongestLagSeconds = 1.1;
+constexpr double kQuietSeconds = 0.06;
+// An onset that is more gradual than this is known better from the card's stamp and the usual lag.
+constexpr double kSharpSeconds = 0.01;
+
+}  // namespace
+
+SoundJudge::SoundJudge(SessionReader& reader, const Plan& plan, const Evidence& evidence, Findings& findings)
+    : reader_(reader),
+      plan_(plan),
+      evidence_(evidence),
+      findings_(findings),
+      channel_(reader.layout().find(ChannelRole::Audio)),
+      rateHz_(reader.layout().rateHz) {
+  findings_.sound.looped = channel_.has_value();
+  gatherSounds();
+}
+
+// A trial's events come in the order of its cues. The newest may be stored before their trial is.
+void SoundJudge::gatherSounds() {
+  std::optional<Instant> lastEnd;
+  std::size_t place = 0;
+  for (const EventRecord& event : evidence_.sounds) {
+    const std::int64_t number = event.trial.value_or(0);
+    const auto trial = std::ranges::lower_bound(evidence_.trials, number, {}, &TrialRecord::number);
+    if (trial == evidence_.trials.end() || trial->number != number) continue;
+    place = !played_.empty() && played_.back().trial == number ? place + 1 : 0;
+    const std::vector<SoundCue>& cues = plan_.sequences.at(static_cast<std::size_t>(trial->sequence)).sounds;
+    if (place >= cues.size()) continue;
+    if (!played_.empty()) played_.back().untilNext = toSeconds(event.time - played_.back().start);
+    played_.push_back({number, &cues[place], event.time, event.code * 1us,
+                       lastEnd ? toSeconds(event.time - *lastEnd) : kMaxExperimentSeconds,
+                       kMaxExperimentSeconds});
+    const Instant end = event.time + std::min(event.duration, trial->duration - cues[place].begin);
+    lastEnd = std::max(lastEnd.value_or(end), end);
+  }
+}
+
+std::span<const SoundJudge::Played> SoundJudge::soundsOf(const TrialRecord& trial) const {
+  const auto found = std::ranges::equal_range(played_, trial.number, {}, &Played::trial);
+  return {found.begin(), found.end()};
+}
+
+const std::optional<SoundShape>& SoundJudge::shape(const SoundCue& cue) const {
+  const auto known = shapes_.find(&cue);
+  return known != shapes_.end() ? known->second : shapes_[&cue] = shapeOf(cue, rateHz_);
+}
+
+// The few samples before each sound can be quiet by chance; the lead-in of the session is long enough to
+// tell.
+double SoundJudge::noiseFloor() const {
+  if (!noiseFloor_) {
+    const std::int64_t end = std::llround(findings_.clock.sampleAt(played_.front().start - 30ms));
+    const std::int64_t count = std::clamp<std::int64_t>(end, 0, std::llround(0.2 * rateHz_));
+    noiseFloor_ = quietLevel(reader_.readChannel(*channel_, end - count, static_cast<std::size_t>(count)))
+                      .value_or(QuietLevel())
+                      .sd;
+  }
+  return *noiseFloor_;
+}
+
+SoundJudge::Search SoundJudge::search(const Played& sound, std::optional<double> usualLag) const {
+  const std::optional<SoundShape>& form = shape(*sound.cue);
+  if (!form) return {};
+  const Instant expected = sound.start + fromSeconds(usualLag.value_or(0));
+  const auto sampleAt = [&](double seconds) {
+    return findings_.clock.sampleAt(expected + fromSeconds(seconds));
+  };
+
+  // Of a short silence, the first third is left to the last sound's tail.
+  const double third = (sound.silence + form->audible) / 3;
+  const double from = form->audible - std::min(kEarliestSeconds, third);
+  const auto quiet = std::llround(std::min(std::max(kQuietSeconds, 8 / rateHz_), third) * rateHz_);
+  const double risen = form->audible + form->blur + 0.01 + 3 / rateHz_;
+  const double to = usualLag
+                        ? std::min(form->horizon + kLatestSeconds, std::max(risen, sound.untilNext - 0.01))
+                        : std::min(form->horizon + kLongestLagSeconds, std::max(0.3, sound.untilNext));
+  const std::int64_t first = std::llround(sampleAt(from)) - quiet;
+  const std::int64_t end = std::min<std::int64_t>(std::llround(sampleAt(to)), evidence_.info.length());
+  if (quiet < 4 || first < 0 || static_cast<double>(end + 1) < sampleAt(risen) ||
+      evidence_.hasGapWithin(static_cast<double>(first), sampleAt(risen))) {
+    return {};
+  }
+
+  const std::optional<SoundOnset> onset =
+      findSoundOnset(reader_.readChannel(*channel_, first, static_cast<std::size_t>(end - first)),
+                     static_cast<std::size_t>(quiet), noiseFloor());
+  if (!onset) return {.possible = true};
+  const double after =
+      (static_cast<double>(first) + onset->sample - sampleAt(form->found)) / findings_.clock.rateAt(expected);
+  return {true, usualLag.value_or(0) + after + reader_.layout().channels[*channel_].skewSeconds};
+}
+
+// From the sounds with the longest silence before them, which cannot be taken for their neighbours.
+std::optional<double> SoundJudge::roughLag(std::span<const Played> sounds) const {
+  constexpr std::size_t kMostTried = 48;
+  constexpr std::size_t kEnough = 9;
+  const auto silenceOf = [](const Played* sound) { return std::min(sound->silence, kLongestLagSeconds); };
+  std::vector<const Played*> tried{&sounds.front()};
+  for (std::size_t i = 1; i < sounds.size(); i += sounds.size() / kMostTried + 1) tried.push_back(&sounds[i]);
+  std::ranges::stable_sort(tried, std::greater(), silenceOf);
+
+  std::vector<double> lags;
+  for (const Played* sound : tried) {
+    if (lags.size() == kEnough || (!lags.empty() && sound->silence < 2 * median(lags) + kQuietSeconds)) break;
+    if (const std::optional<double> lag = search(*sound, std::nullopt).lagSeconds) lags.push_back(*lag);
+  }
+  return lags.empty() ? std::nullopt : std::optional(median(lags));
+}
+
+void SoundJudge::learn(std::int64_t lastTrial) {
+  const std::span<const Played> sounds(played_.cbegin(),
+                                       std::ranges::upper_bound(played_, lastTrial, {}, &Played::trial));
+  SoundFindings& found = findings_.sound;
+  if (!channel_ || findings_.clock.empty() || sounds.empty() || sounds.size() < 2 * found.learntFrom) return;
+  found.learntFrom = sounds.size();
+  found.model.reset();
+  const std::optional<double> rough = roughLag(sounds);
+  if (!rough) return;
+
+  std::vector<double> sharp;
+  std::vector<double> gradual;
+  std::set<const SoundCue*> heard;
+  for (const Played& sound : sounds) {
+    const std::optional<double> lag = search(sound, rough).lagSeconds;
+    if (!lag) continue;
+    (shape(*sound.cue)->blur <= kSharpSeconds ? sharp : gradual).push_back(*lag);
+    heard.insert(sound.cue);
+  }
+  if (!heard.empty()) found.model = {median(sharp.empty() ? gradual : sharp), {heard.begin(), heard.end()}};
+}
+
+// A sound may be too soft for the loopback, too high for a raw input, or in the ear that is not wired. It is
+// missed only if one that is no easier to hear has been heard.
+bool SoundJudge::shouldBeHeard(const SoundCue& cue) const {
+  const std::array<double, 2> own = cue.peaks();
+  return std::ranges::any_of(findings_.sound.model->heard, [&](const SoundCue* other) {
+    const std::array<double, 2> peaks = other->peaks();
+    const bool sameKind = (cue.recording == nullptr) == (other->recording == nullptr);
+    return sameKind && cue.spec.frequencyHz <= other->spec.frequencyHz && 2 * own[0] >= peaks[0] &&
+           2 * own[1] >= peaks[1];
+  });
+}
+
+void SoundJudge::checkCard(const TrialRecord& trial, TrialFinding& finding) const {
+  const std::span<const Played> sounds = soundsOf(trial);
+  // Its sound may be played a little before or after its frames.
+  const Duration offset =
+      sounds.empty() ? 0ns
+                     : sounds.front().start - sounds.front().late - sounds.front().cue->begin - trial.start;
+  const auto endOf = [](const EventRecord& event) { return event.time + event.duration; };
+  const auto underrun =
+      std::ranges::upper_bound(evidence_.underruns, trial.start + std::min(offset, 0ns), {}, endOf);
+  if (underrun != evidence_.underruns.end() &&
+      underrun->time < trial.start + trial.duration + std::max(offset, 0ns)) {
+    return finding.fail("underrun", "The sound card ran dry.");
+  }
+  Duration latest{};
+  for (const Played& sound : sounds) latest = std::max(latest, sound.late);
+  if (latest > kSoundStartTolerance) {
+    finding.fail("sound_started_late",
+                 fmt::format("Its sound was given to the card too late, and began {:.1f} ms after its time.",
+                             toMilliseconds(latest)));
+  }
+}
+
+SoundJudge::Hearing SoundJudge::expect(const TrialRecord& trial) const {
+  const PlannedSequence& sequence = plan_.sequences.at(static_cast<std::size_t>(trial.sequence));
+  const std::span<const Played> sounds = soundsOf(trial);
+  Hearing hearing{.sounds = !sequence.sounds.empty(), .leads = sequence.soundLeads, .onset = trial.start};
+  if (!hearing.sounds) return hearing;
+  hearing.firstBegins = sequence.sounds.front().begin;
+  if (!sounds.empty()) hearing.onset = sounds.front().start - hearing.firstBegins;
+  if (const std::optional<SoundModel>& model = findings_.sound.model) {
+    hearing.onset += fromSeconds(model->lagSeconds);
+    hearing.source = OnsetSource::Calibration;
+  }
+  return hearing;
+}
+
+void SoundJudge::weigh(const Played& sound, Hearing& hearing) const {
+  const double usual = findings_.sound.model->lagSeconds;
+  const Search found = search(sound, usual);
+  if (!found.possible) return;
+  if (!found.lagSeconds) {
+    if (shouldBeHeard(*sound.cue)) hearing.fault = "sound_absent";
+    hearing.reason = hearing.fault.empty()
+                         ? "No sound like this one has been seen on the audio loopback. It may be too soft, "
+                           "or in the ear that is not wired."
+                         : "Its sound did not reach the audio loopback.";
+    return;
+  }
+  const double blur = shape(*sound.cue)->blur;
+  if (!hearing.lagSeconds && blur <= kSharpSeconds) {
+    hearing.lagSeconds = found.lagSeconds;
+    hearing.onset = sound.start + fromSeconds(*found.lagSeconds) - sound.cue->begin;
+    hearing.source = OnsetSource::Sound;
+  }
+  hearing.verified = true;
+  if (const double late = *found.lagSeconds - usual;
+      std::abs(late) > std::max(0.002, 1.25 / rateHz_) + blur) {
+    hearing.fault = late > 0 ? "sound_late" : "sound_early";
+    hearing.reason =
+        fmt::format("Its sound came {:.1f} ms {}.", 1000 * std::abs(late), late > 0 ? "late" : "early");
+  }
+}
+
+SoundJudge::Hearing SoundJudge::listen(const TrialRecord& trial) const {
+  Hearing hearing = expect(trial);
+  if (!hearing.sounds) return hearing;
+  if (!findings_.sound.model) {
+    hearing.reason = channel_ ? "No sound was seen on the audio loopback."
+                              : "There is no audio loopback channel to judge its sound by.";
+    return hearing;
+  }
+  for (const Played& sound : soundsOf(trial)) {
+    if (hearing.fault.empty()) weigh(sound, hearing);
+  }
+  hearing.verified &= hearing.reason.empty();
+  if (!hearing.verified && hearing.reason.empty())
+    hearing.reason = "No silence was recorded before its sound, so there is no onset to find.";
+  return hearing;
+}
+
+}  // namespace photic
