@@ -82,8 +82,9 @@ Response currentErrorResponse() {
 const Routes& allRoutes() {
   static const Routes all = [] {
     Routes routes;
-    for (const Routes& group : {accessRoutes(), runRoutes(), designRoutes(), convertRoutes(), setupRoutes(),
-                                sessionRoutes(), signalRoutes(), fileRoutes(), boxRoutes()}) {
+    for (const Routes& group :
+         {accessRoutes(), runRoutes(), designRoutes(), convertRoutes(), setupRoutes(), sessionRoutes(),
+          signalRoutes(), decodeRoutes(), matrixRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
       routes.insert(routes.end(), group.begin(), group.end());
     }
     return routes;

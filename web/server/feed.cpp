@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "appliance/loop/decisions.h"
 #include "core/error.h"
 #include "db/connection.h"
 
@@ -21,9 +22,11 @@ struct Cursor {
   std::int64_t events = 0;
   std::int64_t gaps = 0;
   bool final = false;
+  int selection = 0;
 
   std::string text() const {
-    return fmt::format("{}_{}_{}_{}_{:d}", trial, judgedTrial, events, gaps, final);
+    return fmt::format("{}_{}_{}_{}_{:d}", trial, judgedTrial, events, gaps, final) +
+           (selection > 0 ? fmt::format("_{}", selection) : "");
   }
 };
 
@@ -32,7 +35,7 @@ Cursor parseCursor(std::string_view text) {
   if (text.empty()) return cursor;
   char between = 0;
   std::istringstream(std::string(text)) >> cursor.trial >> between >> cursor.judgedTrial >> between >>
-      cursor.events >> between >> cursor.gaps >> between >> cursor.final;
+      cursor.events >> between >> cursor.gaps >> between >> cursor.final >> between >> cursor.selection;
   if (cursor.text() != text || text.find('-') != std::string_view::npos)
     throw InputError("cursor: pass the one from the last answer, or none.");
   return cursor;
@@ -100,6 +103,16 @@ class FeedReader {
     return list;
   }
 
+  Json decisions() {
+    Json list = Json::array();
+    for (const DecisionRecord& decision : reader_.decisions(cursor_.selection)) {
+      if (isFull(list)) break;
+      list.push_back(describeDecision(decision));
+      cursor_.selection = decision.selection;
+    }
+    return list;
+  }
+
   std::string cursor() const { return cursor_.text(); }
   bool more() const { return more_; }
 
@@ -152,11 +165,9 @@ Json verdictTotals(Database& database, SessionId session) {
 Json readFeed(Database& database, const SessionInfo& session, std::string_view cursor) {
   const Transaction snapshot(database.connection(), Transaction::Kind::Read);
   FeedReader reader(database, session, parseCursor(cursor));
-  Json feed{{"state", nameOf(session.state)},
-            {"verdicts", verdictTotals(database, session.id)},
-            {"trials", reader.trials()},
-            {"events", reader.events()},
-            {"gaps", reader.gaps()}};
+  Json feed{{"state", nameOf(session.state)}, {"verdicts", verdictTotals(database, session.id)},
+            {"trials", reader.trials()},      {"events", reader.events()},
+            {"gaps", reader.gaps()},          {"decisions", reader.decisions()}};
   feed["cursor"] = reader.cursor();
   feed["more"] = reader.more();
   return feed;

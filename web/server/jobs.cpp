@@ -17,7 +17,8 @@ JobStatus Jobs::start(const std::string& kind, Work work) {
   const auto job = std::make_shared<Job>(JobStatus{randomSecret(8), kind}, folder_.path());
   const std::lock_guard lock(mutex_);
   if (!workers_.offer([this, job, todo = std::move(work)] { run(*job, todo); }))
-    throw HttpError(503, "busy", "Too many exports and imports are waiting. Try again when some have ended.");
+    throw HttpError(503, "busy",
+                    "Too many exports, imports and decodings are waiting. Try again when some have ended.");
   jobs_.push_front(job);
   return job->status;
 }
@@ -34,6 +35,9 @@ void Jobs::run(Job& job, const Work& work) {
   try {
     reportProgress(progress, 0);
     result = work(job.folder.path(), progress);
+  } catch (const std::bad_alloc&) {
+    state = JobState::Failed;
+    message = "The web server reached its memory cap. Take fewer sessions at once, or raise --web-memory.";
   } catch (const std::exception& error) {
     state = dynamic_cast<const Cancelled*>(&error) != nullptr ? JobState::Cancelled : JobState::Failed;
     message = error.what();
@@ -73,7 +77,7 @@ void Jobs::discard(const std::string& id) {
 
 void Jobs::discardFilesWith(SessionId session) {
   dropEnded([&](const Job& job) {
-    return job.status.kind == "export" && std::ranges::count(job.status.result.sessions, session) > 0;
+    return !job.status.result.file.empty() && std::ranges::count(job.status.result.sessions, session) > 0;
   });
 }
 

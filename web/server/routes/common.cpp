@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <set>
 
 #include "appliance/engine/devices.h"
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
 #include "appliance/service/engine_link.h"
+#include "core/base64.h"
 #include "core/installation.h"
 
 namespace photic::web {
@@ -41,6 +43,20 @@ Body::Body(const Request& request, std::uint64_t limitBytes)
 std::string Body::document(std::string_view key) {
   fields_.require(key).fields();
   return dumpJson(jsonMember(*json_, key));
+}
+
+std::vector<SessionId> Body::sessions() {
+  const JsonValue list = fields_.require("sessions");
+  std::set<SessionId> ids;
+  for (const JsonValue& id : list.list()) ids.insert(id.integer(1, 1'000'000'000));
+  if (ids.empty()) list.refuse("name at least one session");
+  return {ids.begin(), ids.end()};
+}
+
+std::string bytesOf(const JsonValue& value) {
+  std::optional<std::string> bytes = fromBase64(value.text());
+  if (!bytes) value.refuse("expected base64");
+  return *std::move(bytes);
 }
 
 Response outcomeOf(const std::function<Json()>& attempt) {

@@ -25,11 +25,19 @@ class Body {
   JsonFields* operator->() { return &fields_; }
   // A member that must be an object, as text.
   std::string document(std::string_view key);
+  // The member "sessions", in order and each once.
+  std::vector<SessionId> sessions();
 
  private:
   std::shared_ptr<Json> json_;
   JsonFields fields_;
 };
+
+// A file that was sent as base64.
+std::string bytesOf(const JsonValue& value);
+
+// Answers with the new job.
+Response startJob(Services& services, const std::string& kind, Jobs::Work work);
 
 // For routes that tell of bad input in a normal answer: `attempt`'s object with "ok" and "error" added.
 Response outcomeOf(const std::function<Json()>& attempt);

@@ -7,12 +7,6 @@
 namespace photic::web {
 namespace {
 
-std::string bytesOf(const JsonValue& value) {
-  std::optional<std::string> bytes = fromBase64(value.text());
-  if (!bytes) value.refuse("expected base64");
-  return *std::move(bytes);
-}
-
 Response convert(const Request& request,
                  Json (*read)(std::string_view, std::string_view, const ImageFiles&)) {
   // A file that has its images as base64 comes as base64 once more.

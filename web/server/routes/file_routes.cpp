@@ -2,9 +2,6 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <array>
-#include <set>
-
 #include "appliance/timing/report.h"
 #include "core/text.h"
 #include "db/formats/export.h"
@@ -22,42 +19,6 @@ using Held = std::vector<std::shared_ptr<const Upload>>;
 
 // Text takes about this much more than the stored counts do.
 constexpr double kCsvGrowth = 4;
-
-// Users know a file by its own name, not by the folder in which it waits.
-std::string withoutFolders(std::string message, const fs::path& workFolder) {
-  const std::string start = workFolder.string();
-  for (std::size_t at = message.find(start); at != std::string::npos; at = message.find(start, at)) {
-    const std::size_t end =
-        message.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789/", at + start.size());
-    message.erase(at, std::max(message.rfind('/', end) + 1, at + start.size()) - at);
-  }
-  return message;
-}
-
-Json describe(const Services& services, const JobStatus& job) {
-  constexpr std::array<std::string_view, 4> kStates{"running", "done", "failed", "cancelled"};
-  Json out{{"job", job.id},
-           {"kind", job.kind},
-           {"state", kStates[static_cast<std::size_t>(job.state)]},
-           {"progress", job.progress},
-           {"message", withoutFolders(job.message, services.files.workFolder())},
-           {"warnings", Json::array()},
-           {"sessions", job.result.sessions},
-           {"file", nullptr}};
-  for (const std::string& warning : job.result.warnings)
-    out["warnings"].push_back(withoutFolders(warning, services.files.workFolder()));
-  if (std::error_code gone; !job.result.file.empty()) {
-    const std::uintmax_t bytes = fs::file_size(job.result.file, gone);
-    out["file"] = {{"name", job.result.downloadName},
-                   {"bytes", gone ? 0 : bytes},
-                   {"url", fmt::format("{}/jobs/{}/file", kApiPrefix, job.id)}};
-  }
-  return out;
-}
-
-Response started(Services& services, const std::string& kind, Jobs::Work work) {
-  return jsonResponse(describe(services, services.jobs.start(kind, std::move(work))), 202);
-}
 
 std::string exportName(const SessionInfo& session) {
   std::string name = fmt::format("session-{}", session.id);
@@ -80,7 +41,7 @@ Response exportAll(Services& services, const std::vector<SessionId>& ids, Body& 
   }
   requireRoom(services.files.database, storedBytes * (format == ExportFormat::Csv ? kCsvGrowth : 1));
 
-  return started(
+  return startJob(
       services, "export",
       [&services, ids, sessions, format, extension](const fs::path& folder, const Progress& progress) {
         const std::shared_ptr<Database> database = services.database.borrow();
@@ -105,16 +66,12 @@ Response startExport(Services& services, const Request& request) {
 
 Response startExportOfSeveral(Services& services, const Request& request) {
   Body body(request);
-  const JsonValue list = body->require("sessions");
-  std::set<SessionId> ids;
-  for (const JsonValue& id : list.list()) ids.insert(id.integer(1, 1'000'000'000));
-  if (ids.empty()) list.refuse("name at least one session");
-  return exportAll(services, {ids.begin(), ids.end()}, body);
+  return exportAll(services, body.sessions(), body);
 }
 
 Response startBackup(Services& services, const Request&) {
   requireRoom(services.files.database, static_cast<double>(fs::file_size(services.files.database)));
-  return started(services, "backup", [&services](const fs::path& folder, const Progress& progress) {
+  return startJob(services, "backup", [&services](const fs::path& folder, const Progress& progress) {
     const std::string name = fmt::format("photic-backup-{:%Y-%m-%d}.db", fmt::gmtime(std::time(nullptr)));
     backUp(*services.database.borrow(), folder / name, progress);
     return JobResult{.file = folder / name, .downloadName = name};
@@ -174,7 +131,7 @@ Response startImport(Services& services, const Request& request) {
   const ImportOptions options = importOptions(body);
   body->finish();
   if (uploads.empty()) body->refuse("uploads is empty");
-  return started(
+  return startJob(
       services, "import", [&services, uploads, options](const fs::path& folder, const Progress& progress) {
         const PrivateFolder files(folder / "files");
         const ImportResult result =
@@ -185,7 +142,7 @@ Response startImport(Services& services, const Request& request) {
 
 Response startRestore(Services& services, const Request& request) {
   const Held uploads{services.uploads.find(Body(request)->require("upload").text())};
-  return started(services, "restore", [&services, uploads](const fs::path&, const Progress& progress) {
+  return startJob(services, "restore", [&services, uploads](const fs::path&, const Progress& progress) {
     const RestoreResult restored = restore(*services.database.borrow(), uploads[0]->file, progress);
     JobResult result{restored.restored};
     if (restored.alreadyPresent > 0)
@@ -193,29 +150,6 @@ Response startRestore(Services& services, const Request& request) {
                                             restored.alreadyPresent));
     return afterAdding(services, result, uploads);
   });
-}
-
-Response listJobs(Services& services, const Request&) {
-  Json jobs = Json::array();
-  for (const JobStatus& job : services.jobs.all()) jobs.push_back(describe(services, job));
-  return jsonResponse({{"jobs", jobs}});
-}
-
-Response getJob(Services& services, const Request& request) {
-  return jsonResponse(describe(services, services.jobs.status(request.parameter)));
-}
-
-Response discardJob(Services& services, const Request& request) {
-  services.jobs.discard(request.parameter);
-  return emptyResponse();
-}
-
-Response download(Services& services, const Request& request) {
-  const JobResult result = services.jobs.status(request.parameter).result;
-  if (result.file.empty()) throwNotFound("This job has no file, or not yet.");
-  return {.type = "application/octet-stream",
-          .file = result.file,
-          .headers = {{"Content-Disposition", attachmentHeader(result.downloadName)}}};
 }
 
 }  // namespace
@@ -226,11 +160,7 @@ Routes fileRoutes() {
           {"POST", "/uploads", Lane::Transfer, upload},
           {"POST", "/imports", Lane::Quick, startImport},
           {"POST", "/backups", Lane::Quick, startBackup},
-          {"POST", "/restores", Lane::Quick, startRestore},
-          {"GET", "/jobs", Lane::Quick, listJobs},
-          {"GET", "/jobs/{id}", Lane::Quick, getJob},
-          {"DELETE", "/jobs/{id}", Lane::Slow, discardJob},
-          {"GET", "/jobs/{id}/file", Lane::Transfer, download}};
+          {"POST", "/restores", Lane::Quick, startRestore}};
 }
 
 }  // namespace photic::web

@@ -30,7 +30,10 @@ Routes convertRoutes();
 Routes setupRoutes();
 Routes sessionRoutes();
 Routes signalRoutes();
+Routes decodeRoutes();
+Routes matrixRoutes();
 Routes fileRoutes();
+Routes jobRoutes();
 Routes boxRoutes();
 
 }  // namespace photic::web

@@ -27,6 +27,7 @@ Response getSession(Services& services, const Request& request) {
   const OpenSession session(services, request);
   const SessionSetup setup = session.database->setup(session.info.id);
   const Json rig = Json::parse(setup.rigJson, nullptr, false);
+  const Json plan = Json::parse(setup.planJson, nullptr, false);
   Json out = describeSession(session.info);
   out.update({{"length", session.info.length()},
               {"channels", describeChannels(setup.layout)},
@@ -34,6 +35,7 @@ Response getSession(Services& services, const Request& request) {
               {"version", session.info.version},
               {"seed", std::to_string(setup.seed)},
               {"has_experiment", !setup.experimentJson.empty()},
+              {"task", plan.is_object() ? plan.value("task", Json()) : Json()},
               {"rig", rig.is_object() ? rig : Json()}});
   return jsonResponse(out);
 }

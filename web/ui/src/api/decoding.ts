@@ -93,5 +93,6 @@ export interface Evaluation {
 export interface Model {
   session: number;
   stored_at: string;
-  summary: string;
+  model: { summary: string } | null;
+  error: string | null;
 }

@@ -1,6 +1,6 @@
 import { useRef } from "preact/hooks";
 import { get } from "../api/client";
-import type { Feed, Gap, SessionEvent, SessionId, Trial, Verdict } from "../api/sessions";
+import type { Decision, Feed, Gap, SessionEvent, SessionId, Trial, Verdict } from "../api/sessions";
 import { useLoad } from "../widgets/useLoad";
 
 /** All that has happened in a session so far. */
@@ -8,6 +8,7 @@ export interface Story {
   trials: Trial[];
   events: SessionEvent[];
   gaps: Gap[];
+  decisions: Decision[];
   verdicts: Record<Verdict, number>;
 }
 
@@ -15,6 +16,7 @@ const NO_STORY: Story = {
   trials: [],
   events: [],
   gaps: [],
+  decisions: [],
   verdicts: { verified: 0, unverified: 0, failed: 0 },
 };
 
@@ -33,6 +35,7 @@ function extended(story: Story, feed: Feed): Story {
       (event) => event.index,
     ),
     gaps: merged(story.gaps, feed.gaps, (gap) => gap.sample),
+    decisions: merged(story.decisions, feed.decisions, (decision) => decision.selection),
     verdicts: feed.verdicts,
   };
 }

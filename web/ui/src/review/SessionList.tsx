@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { get } from "../api/client";
 import type { Session } from "../api/sessions";
 import { activeRunId } from "../api/status";
+import { OpenMatrixButton } from "../decode/MatrixPage";
 import { clock, counted, dateTime } from "../model/format";
 import { StateMark } from "../run/marks";
 import { link } from "../shell/router";
@@ -121,6 +122,7 @@ export function SessionList() {
           </Button>
         </>
       )}
+      <OpenMatrixButton />
       <ImportRecording />
     </>
   );

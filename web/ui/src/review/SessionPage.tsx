@@ -2,6 +2,8 @@ import { useState } from "preact/hooks";
 import { get, remove } from "../api/client";
 import type { Report, SessionDetail } from "../api/sessions";
 import { activeRunId } from "../api/status";
+import { DecisionsTab } from "../decode/Decisions";
+import { DecodeTab } from "../decode/DecodeTab";
 import { createAndOpen } from "../design/editor";
 import { counted, dateTime, length, trimmed } from "../model/format";
 import { normalise } from "../model/normalise";
@@ -23,6 +25,8 @@ const TABS = [
   ["timing", "Timing report"],
   ["ssvep", "SSVEP spectra"],
   ["erp", "ERP averages"],
+  ["decode", "Decode"],
+  ["decisions", "Live decisions"],
 ] as const;
 
 function Actions({ detail }: { detail: SessionDetail }) {
@@ -76,7 +80,8 @@ function TimingTab({ detail }: { detail: SessionDetail }) {
 }
 
 function Session({ detail, tab, at }: { detail: SessionDetail; tab?: string; at?: string }) {
-  const current = TABS.find(([key]) => key === tab)?.[0] ?? "recording";
+  const tabs = TABS.filter(([key]) => key !== "decisions" || detail.task);
+  const current = tabs.find(([key]) => key === tab)?.[0] ?? "recording";
   const path = (key: string) => `review/${detail.session}/${key}`;
   const sampled = detail.channels.length > 0;
   const facts = [
@@ -112,7 +117,7 @@ function Session({ detail, tab, at }: { detail: SessionDetail; tab?: string; at?
       <Tabs
         label="Views"
         current={path(current)}
-        links={TABS.map(([key, text]) => [path(key), text] as const)}
+        links={tabs.map(([key, text]) => [path(key), text] as const)}
       />
       {current === "recording" && (
         <Recording key={`${at} ${detail.state}`} detail={detail} atSeconds={Number(at) || 0} />
@@ -120,7 +125,9 @@ function Session({ detail, tab, at }: { detail: SessionDetail; tab?: string; at?
       {current === "timing" && <TimingTab detail={detail} />}
       {current === "ssvep" && sampled && <SsvepSpectra detail={detail} />}
       {current === "erp" && sampled && <ErpAverages detail={detail} />}
-      {(current === "ssvep" || current === "erp") && !sampled && (
+      {current === "decode" && sampled && <DecodeTab detail={detail} />}
+      {current === "decisions" && <DecisionsTab detail={detail} />}
+      {["ssvep", "erp", "decode"].includes(current) && !sampled && (
         <Empty icon="wave" title="This session has no samples" />
       )}
     </>

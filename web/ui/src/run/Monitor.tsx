@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { get, picture } from "../api/client";
 import type { SessionDetail } from "../api/sessions";
 import { command, type Run, status } from "../api/status";
+import { DecisionsPanel } from "../decode/Decisions";
 import { bytes, clock, whole } from "../model/format";
 import { LiveSpectrum } from "../plots/LiveSpectrum";
 import { LiveTraces } from "../plots/LiveTraces";
@@ -140,6 +141,9 @@ export function Monitor({ run, onLeave }: { run: Run; onLeave: () => void }) {
       )}
       {active && warning && <Callout tone="warning">{warning.text}</Callout>}
       <Gauges run={run} story={story} />
+      {detail.value?.task && (
+        <DecisionsPanel decisions={story.decisions} task={detail.value.task} lines={3} />
+      )}
       <Await loaded={detail} what="the session">
         {(loaded) => (
           <div class="monitor">

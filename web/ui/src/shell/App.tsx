@@ -1,6 +1,7 @@
 import { effect } from "@preact/signals";
 import { useEffect, useErrorBoundary } from "preact/hooks";
 import { status } from "../api/status";
+import { MatrixPage } from "../decode/MatrixPage";
 import { Designer } from "../design/Designer";
 import { Library } from "../design/Library";
 import { SessionList } from "../review/SessionList";
@@ -32,6 +33,7 @@ function Page({ page, parts }: { page: string; parts: string[] }) {
   }
   const id = /^\d+$/.test(parts[0] ?? "") ? Number(parts[0]) : undefined;
   if (page === "design") return id === undefined ? <Library /> : <Designer key={id} id={id} />;
+  if (page === "review" && parts[0] === "matrix") return <MatrixPage />;
   if (page === "review")
     return id === undefined ? <SessionList /> : <SessionPage key={id} id={id} tab={parts[1]} at={parts[2]} />;
   return page === "setup" ? <SetupPage tab={parts[0]} /> : <RunPage wanted={parts.join("/")} />;
