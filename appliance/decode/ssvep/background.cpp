@@ -17,8 +17,7 @@ constexpr double kSmoothingHz = 1.5;
 constexpr double kTaperSeconds = 0.1;
 constexpr double kBurstSeconds = 0.25;
 constexpr double kBurstPower = 4;  // times the median
-constexpr double kShortestSteadySeconds = 3;
-constexpr int kSteadyHarmonics = 4;
+constexpr int kMostEarlierTrials = 4;
 
 void scaleColumns(Matrix& signal, std::size_t first, std::size_t count, double gain) {
   for (std::size_t row = 0; row < signal.rows(); ++row) {
@@ -50,37 +49,8 @@ std::size_t affordableOrder(std::size_t channels, double rateHz) {
                   kMostPredictors / std::max<std::size_t>(1, channels));
 }
 
-LineProbe::Shape LineProbe::operator()(MatrixView basis, double cyclesPerSample, int sideBins) {
-  const auto samples = static_cast<double>(basis.columns);
-  sinusoids_.reshape(0, basis.columns);
-  appendSinusoid(cyclesPerSample, 0, basis.columns, sinusoids_);
-  multiplyTransposed(sinusoids_, basis, projections_);
-  const double* sine = projections_[0];
-  const double* cosine = projections_[1];
-  const std::size_t rank = basis.rows;
-  const double angle =
-      std::atan2(2 * dot(sine, cosine, rank), dot(sine, sine, rank) - dot(cosine, cosine, rank)) / 2;
-  direction_.zero(1, rank);
-  addScaled(direction_[0], sine, std::cos(angle), rank);
-  addScaled(direction_[0], cosine, std::sin(angle), rank);
-  const double length = inner(direction_, direction_);
-  if (!(length > 0)) return {};
-
-  multiply(direction_, basis, along_);
-  for (int bin = -sideBins; bin <= sideBins; ++bin) {
-    if (bin != 0) appendSinusoid(cyclesPerSample + bin / samples, 0, basis.columns, sinusoids_);
-  }
-  multiplyTransposed(along_, sinusoids_, projections_);
-  const double scale = 2 / samples / length;
-  const double line = dot(projections_[0], projections_[0], 2);
-  return {scale * line, scale * (inner(projections_, projections_) - line) / (2 * sideBins)};
-}
-
 BackgroundMeter::BackgroundMeter(std::vector<double> frequenciesHz, double rateHz, std::size_t lags)
-    : frequenciesHz_(std::move(frequenciesHz)),
-      rateHz_(rateHz),
-      lags_(lags),
-      fundamentals_(frequenciesHz_, 1, rateHz) {}
+    : rateHz_(rateHz), lags_(lags), remover_(std::move(frequenciesHz), rateHz) {}
 
 void BackgroundMeter::limitBursts(Matrix& history) {
   const auto length = static_cast<std::size_t>(std::ceil(kBurstSeconds * rateHz_));
@@ -100,34 +70,9 @@ void BackgroundMeter::limitBursts(Matrix& history) {
   }
 }
 
-void BackgroundMeter::removeSteadyResponse(Matrix& history) {
-  const std::size_t samples = history.columns();
-  if (static_cast<double>(samples) < kShortestSteadySeconds * rateHz_) return;
-  const Matrix& basis = orthonormalise_(history);
-  multiplyTransposed(fundamentals_.basis(samples), basis, projections_);
-  powers_.clear();
-  for (std::size_t k = 0; k < frequenciesHz_.size(); ++k) {
-    const MatrixView own{projections_[k], 2, basis.rows(), fundamentals_.stride() * basis.rows()};
-    powers_.push_back(inner(own, own));
-  }
-  const double hz =
-      frequenciesHz_[static_cast<std::size_t>(std::ranges::max_element(powers_) - powers_.begin())];
-  // Choosing the direction lets noise alone reach a ratio of about the rank.
-  const double steady = 10 + 3 * static_cast<double>(basis.rows());
-  for (int harmonic = 1; harmonic <= kSteadyHarmonics && harmonic * hz < rateHz_ / 2; ++harmonic) {
-    const LineProbe::Shape shape = probe_(basis, harmonic * hz / rateHz_, 4);
-    if (shape.line <= steady * shape.beside) continue;
-    sinusoid_.reshape(0, samples);
-    appendSinusoid(harmonic * hz / rateHz_, 0, samples, sinusoid_);
-    multiplyTransposed(history, sinusoid_, projections_);
-    projections_.scale(-2 / static_cast<double>(samples));
-    addProduct(projections_, sinusoid_, history);
-  }
-}
-
 void BackgroundMeter::measure(Matrix& history, std::size_t intact, Background& background) {
   limitBursts(history);
-  removeSteadyResponse(history);
+  for (int earlier = 0; earlier < kMostEarlierTrials && remover_.removeStrongest(history);) ++earlier;
   background.lagged.zero((lags_ + 1) * history.rows(), history.rows());
   background.samples = intact;
   addLaggedProducts(history, rateHz_, block_, background.lagged);
@@ -181,6 +126,7 @@ const Matrix& Whitener::operator()(MatrixView signal, std::size_t lead, const Ba
   lagged_.assign(background.lagged.view().someRows(0, (order + 1) * signal.rows));
   if (spatial.rows > 0) mix(spatial, order);
   spare_.assign(signal_);
+  remover_.removeStrongest(spare_);
   addLaggedProducts(spare_, rateHz_, block_, lagged_);
   factor_.assign(lagged_.view().someRows(0, outputs));
   factorise(factor_);

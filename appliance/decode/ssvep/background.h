@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "appliance/decode/ssvep/references.h"
+#include "appliance/decode/ssvep/lines.h"
 
 // The EEG that is there without flicker, alpha included, as a multichannel autoregression. What it cannot
 // predict is white, so a response stands out by the same amount at any frequency and on any head.
@@ -18,22 +18,7 @@ struct Background {
 // The longest autoregression that is worth its time, for so many channels.
 std::size_t affordableOrder(std::size_t channels, double rateHz);
 
-// How a sinusoid stands among the frequencies beside it, along the direction in which it is strongest.
-class LineProbe {
- public:
-  // Shares of the power in that direction.
-  struct Shape {
-    double line = 0;
-    double beside = 0;  // the mean of `sideBins` Fourier bins on each side
-  };
-  Shape operator()(MatrixView basis, double cyclesPerSample, int sideBins);
-
- private:
-  Matrix sinusoids_, projections_, direction_, along_;
-};
-
-// Sums up the EEG from before a window. Artefacts are turned down, and a response that was already steady is
-// taken out: it would otherwise be whitened away.
+// Sums up the EEG from before a window, with artefacts turned down and responses taken out.
 class BackgroundMeter {
  public:
   BackgroundMeter(std::vector<double> frequenciesHz, double rateHz, std::size_t lags);
@@ -43,21 +28,18 @@ class BackgroundMeter {
 
  private:
   void limitBursts(Matrix& history);
-  void removeSteadyResponse(Matrix& history);
 
-  std::vector<double> frequenciesHz_;
   double rateHz_;
   std::size_t lags_;
-  References fundamentals_;
-  Orthonormaliser orthonormalise_;
-  LineProbe probe_;
-  Matrix projections_, sinusoid_, block_;
+  ResponseRemover remover_;
+  Matrix block_;
   std::vector<double> powers_, sorted_;
 };
 
 class Whitener {
  public:
-  explicit Whitener(double rateHz) : rateHz_(rateHz) {}
+  Whitener(std::vector<double> frequenciesHz, double rateHz)
+      : rateHz_(rateHz), remover_(std::move(frequenciesHz), rateHz) {}
 
   // An orthonormal basis of the prediction errors in `signal` after its first `lead` columns. The model is
   // fitted to the background and the signal together, through the rows of `spatial` unless that is empty.
@@ -70,6 +52,7 @@ class Whitener {
   void fit(std::size_t order);
 
   double rateHz_;
+  ResponseRemover remover_;
   Matrix signal_, lagged_, spare_, half_, block_, factor_, sphering_, predictors_, taps_, errors_;
   Orthonormaliser orthonormalise_;
 };

@@ -16,14 +16,12 @@ constexpr double kWeakestPerSecond = 2.5;
 constexpr double kStrengthRatio = 2.5;
 // Power falls with a harmonic's number by one of these exponents. The first leaves none.
 constexpr std::array kDecayExponents{50.0, 2.0, 0.5};
-// A rhythm is about this wide on each side, and a response has no width.
-constexpr double kRhythmHalfWidthHz = 0.75;
-// A burst of alpha can begin with the trial, and in a short window looks just like a response.
+// A rhythm that the background did not foresee can begin with the trial, as alpha does when the eyes close.
+// These are its chances for each hertz.
 constexpr double kLowestAlphaHz = 7;
-constexpr double kHighestAlphaHz = 14;
-constexpr double kAlphaSpreadHz = 4;
-constexpr double kBurstChance = 0.3;
-constexpr double kBurstSteadySeconds = 0.4;
+constexpr double kHighestAlphaHz = 13.5;
+constexpr double kAlphaChance = 0.04;
+constexpr double kOtherRhythmChance = 0.004;
 
 std::vector<double> linesOf(const std::vector<double>& frequenciesHz, double rateHz, double mainsHz) {
   const std::vector<double> mains = mainsFrequencies(mainsHz);
@@ -42,19 +40,13 @@ std::vector<double> linesOf(const std::vector<double>& frequenciesHz, double rat
 
 }  // namespace
 
-double logSumExp(std::span<const double> logs) {
-  const double largest = *std::ranges::max_element(logs);
-  double total = 0;
-  for (const double value : logs) total += std::exp(value - largest);
-  return largest + std::log(total);
-}
-
 LineDetector::LineDetector(std::vector<double> frequenciesHz, double rateHz, double mainsHz)
     : frequenciesHz_(std::move(frequenciesHz)),
       rateHz_(rateHz),
       linesHz_(linesOf(frequenciesHz_, rateHz, mainsHz)),
       lines_(linesHz_, 1, rateHz),
-      whiten_(rateHz),
+      whiten_(frequenciesHz_, rateHz),
+      probe_(rateHz),
       powers_(frequenciesHz_.size()),
       evidence_(frequenciesHz_.size()) {}
 
@@ -113,25 +105,24 @@ std::span<const double> LineDetector::weigh(MatrixView signal, std::size_t lead,
 double LineDetector::presence(std::size_t frequency) {
   if (basis_.rows == 0) return 0;
   const auto samples = static_cast<double>(basis_.columns);
-  const double seconds = samples / rateHz_;
   const double expected = 2 * static_cast<double>(basis_.rows);
-  const int sideBins = std::max(1, static_cast<int>(kRhythmHalfWidthHz * seconds));
-  // A rhythm that the background did not foresee raises the frequencies beside the line too.
+  // A harmonic counts only as far as it stands above the frequencies beside it.
   Powers powers = powers_[frequency];
-  for (std::size_t h = 0; h < kHarmonics; ++h) {
+  for (std::size_t h = 1; h < kHarmonics; ++h) {
     if (powers[h] <= expected) continue;
-    const LineProbe::Shape shape = probe_(basis_, linesHz_[frequency * kHarmonics + h] / rateHz_, sideBins);
+    const LineProbe::Shape shape = probe_.measure(basis_, linesHz_[frequency * kHarmonics + h]);
     const double raised = shape.beside * samples / 2 / std::max(1e-12, 1 - shape.line);
     powers[h] = expected + (powers[h] - expected) / std::max(1.0, raised);
   }
   const double response = logBayesFactor(frequency, powers, hypotheses_.size()) - std::log(evidence_.size());
-  double nothing = 0;
-  if (frequenciesHz_[frequency] >= kLowestAlphaHz && frequenciesHz_[frequency] <= kHighestAlphaHz) {
-    const double prior =
-        std::log(kBurstChance / std::max(1.0, kAlphaSpreadHz * seconds)) - seconds / kBurstSteadySeconds;
-    nothing = logSumExp(std::array{0.0, prior + logBayesFactor(frequency, powers, kStrengths)});
-  }
-  return 1 / (1 + std::exp(nothing - response));
+
+  const double hz = frequenciesHz_[frequency];
+  const double chance =
+      (hz >= kLowestAlphaHz && hz <= kHighestAlphaHz ? kAlphaChance : kOtherRhythmChance) * rateHz_ / samples;
+  probe_.measure(basis_, hz);
+  const double rhythm =
+      std::log(chance) + logBayesFactor(frequency, powers, kStrengths) + probe_.rhythmAgainstLine();
+  return 1 / (1 + std::exp(logSumExp(std::array{0.0, rhythm}) - response));
 }
 
 }  // namespace photic::decode

@@ -8,8 +8,6 @@
 
 namespace photic::decode {
 
-double logSumExp(std::span<const double> logs);
-
 // Weighs the evidence for a response at each frequency and its harmonics, against background EEG alone. It
 // needs no training and ignores phase.
 //
