@@ -1,5 +1,6 @@
 #include "appliance/loop/decisions.h"
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -87,6 +88,24 @@ Json describeDecision(const DecisionRecord& decision) {
           {"trials", std::move(trials)},
           {"choices", detail.value("choices", Json::array())},
           {"scores", detail.value("scores", Json::array())}};
+}
+
+std::string decodingMethods(const BciTask& task, Database& database, SessionId id) {
+  const std::vector<DecisionRecord> decisions = SessionReader(database, id).decisions();
+  if (decisions.empty()) return "";
+  const auto chosen =
+      std::ranges::count_if(decisions, [](const DecisionRecord& each) { return each.chosen.has_value(); });
+  if (const CursorTask* cursor = task.cursor()) {
+    return fmt::format(
+        " A cursor was steered by band power from Burg spectra (order {}, {:g} s), and reached {} of {} "
+        "targets.",
+        cursor->order, cursor->windowSeconds, chosen, decisions.size());
+  }
+  return fmt::format(
+      " The EEG was decoded during the run with the method {}, {} a trained model, and made {} choices and "
+      "{} abstentions.",
+      nameOf(task.decoder.method), findModel(database, id, ModelPurpose::Used) ? "with" : "without", chosen,
+      std::ssize(decisions) - chosen);
 }
 
 std::vector<DecisionRecord> replayDecisions(Database& database, SessionId id) {

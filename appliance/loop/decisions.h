@@ -11,6 +11,9 @@ DecisionRecord recordOf(const Choice& choice, std::int64_t originSample, std::in
 
 Json describeDecision(const DecisionRecord& decision);
 
+// A sentence for the methods text, with a space before it. Empty if nothing was decided.
+std::string decodingMethods(const BciTask& task, Database& database, SessionId id);
+
 // Runs the session's decoder and model over its stored samples, with the onsets that the live decoder was
 // given. What comes back is as recordOf() makes it.
 std::vector<DecisionRecord> replayDecisions(Database& database, SessionId id);

@@ -144,11 +144,13 @@ class TaskLoop final : public ClosedLoop {
 };
 
 std::optional<StoredModel> newestFittingModel(DeciderSetup setup, const std::filesystem::path& path,
-                                              const std::string& participant) {
+                                              const SessionSetup& session) {
   const DecoderSettings& settings = setup.plan.task->decoder;
   if (!settings.askedFor || !settings.reuseModel) return std::nullopt;
   Database database(path, Database::IfMissing::Refuse);
-  for (const SessionId id : sessionsWithModels(database, participant)) {
+  for (const SessionId id : sessionsWithModels(database, session.participant)) {
+    // A code that was first tried out on the simulated rig must not bring that head's model to a real one.
+    if (database.session(id).simulated && !session.simulated) continue;
     std::optional<StoredModel> model = findModel(database, id, ModelPurpose::Trained);
     setup.model = model ? model->json : "";
     if (model && fitsTask(setup)) return model;
@@ -162,7 +164,7 @@ ClosedLoopMaker prepareTask(const Plan& plan, const SessionSetup& setup, Duratio
                             const std::filesystem::path& database, std::vector<std::string>& warnings) {
   DeciderSetup trial{plan, EegPicker(setup.layout).montage(),
                      samplesPerBlock(setup.layout.rateHz, blockLength)};
-  const std::optional<StoredModel> model = newestFittingModel(trial, database, setup.participant);
+  const std::optional<StoredModel> model = newestFittingModel(trial, database, setup);
   if (model) trial.model = model->json;
   try {
     // Made here only to be refused before a session is stored.

@@ -2,6 +2,7 @@
 
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
+#include "appliance/loop/decisions.h"
 #include "appliance/timing/annotated.h"
 #include "appliance/timing/display_record.h"
 #include "appliance/timing/judge.h"
@@ -123,9 +124,9 @@ void ensureAnalysed(Database& database, SessionId id) {
 
   std::vector<TrialResult> results;
   for (const TrialFinding& trial : findings.trials) results.push_back(storedResult(trial));
-  database.storeAnalysis(
-      id, {findings.clock, summaryJson(evidence, findings), methodsText(setup, evidence, findings), true},
-      results);
+  std::string methods = methodsText(setup, evidence, findings);
+  if (plan && plan->task) methods += decodingMethods(*plan->task, database, id);
+  database.storeAnalysis(id, {findings.clock, summaryJson(evidence, findings), methods, true}, results);
 }
 
 }  // namespace photic

@@ -107,7 +107,14 @@ void ExportedSession::placeTrials(const ClockMap& clock) {
 }
 
 void ExportedSession::placeOtherEvents(const ClockMap& clock) {
-  for (const EventRecord& event : reader_.events()) {
+  std::vector<EventRecord> events = reader_.events();
+  for (const DecisionRecord& decision : reader_.decisions()) {
+    events.push_back({.kind = EventKind::Note,
+                      .time = decision.time,
+                      .text = decision.chosen ? fmt::format("decoder chose '{}'", *decision.chosen)
+                                              : "decoder chose nothing"});
+  }
+  for (const EventRecord& event : events) {
     std::string text = annotationFor(event);
     if (text.empty()) continue;
     events_.push_back({.onset = clock.empty() ? NAN : clock.sampleAt(event.time),
