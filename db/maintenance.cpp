@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "core/c_handle.h"
+#include "db/certifications.h"
 #include "db/library.h"
 #include "db/lock_file.h"
 #include "db/rows.h"
@@ -171,6 +172,7 @@ RestoreResult restore(Database& database, const std::filesystem::path& backup, c
                                           progressOfStep(progress, result.restored.size(), missing.size())));
   }
   result.experiments = restoreLibrary(database, source);
+  result.certifications = copyCertifications(source, database);
   if (const std::optional<Calibration> calibration = source.calibration();
       calibration && !database.calibration()) {
     database.storeCalibration(*calibration);

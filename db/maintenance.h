@@ -26,10 +26,12 @@ struct RestoreResult {
   std::vector<SessionId> restored;  // their numbers in this database
   std::size_t alreadyPresent = 0;
   std::size_t experiments = 0;  // added to the library
+  std::size_t certifications = 0;
 };
 
-// Adds the backup's sessions and saved experiments that the database lacks; nothing is removed or replaced.
-// A session keeps its number if that is free. Throws InputError for a file that is no sound backup.
+// Adds the backup's sessions, saved experiments and certifications that the database lacks; nothing is
+// removed or replaced. A session keeps its number if that is free. Throws InputError for a file that is no
+// sound backup.
 RestoreResult restore(Database& database, const std::filesystem::path& backup, const Progress& progress = {});
 
 // Copies a session whole, in short transactions. It appears only once it is complete.

@@ -152,11 +152,13 @@ int restoreCommand(const Arguments& arguments) {
   if (arguments.json()) {
     printJson({{"restored", result.restored},
                {"already_present", result.alreadyPresent},
-               {"experiments", result.experiments}});
+               {"experiments", result.experiments},
+               {"certifications", result.certifications}});
   } else {
     fmt::print("Sessions restored: {}. Already here: {}. Saved experiments added: {}.\n",
                result.restored.empty() ? "none" : fmt::format("number {}", fmt::join(result.restored, ", ")),
                result.alreadyPresent, result.experiments);
+    if (result.certifications > 0) fmt::print("Certifications added: {}.\n", result.certifications);
   }
   return 0;
 }
@@ -210,7 +212,7 @@ const CommandRegistration kCommands({
      {{"FILE", Parameter::Required, "The file to write"}},
      backupCommand},
     {"restore",
-     "Add a backup's sessions and saved experiments that the database lacks",
+     "Add a backup's sessions, saved experiments and certifications that the database lacks",
      {{"FILE", Parameter::Required, "The backup"}},
      restoreCommand},
     {"delete",
