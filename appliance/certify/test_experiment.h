@@ -1,0 +1,17 @@
+#pragma once
+
+#include "appliance/certify/grid.h"
+#include "appliance/experiment/experiment.h"
+
+namespace photic {
+
+inline constexpr int kCertifyStimuli = 50;
+inline constexpr std::string_view kTestNamePrefix = "Certification: ";
+
+// The sequences of a test's experiment. Block 0 shows the first, whose only stimulus is the cursor, and each
+// later block a pause that lasts until it is decided, and then the stimulus.
+enum TestSequence { kReadySequence, kPauseSequence, kStimulusSequence };
+
+Experiment testExperiment(const GridCell& cell, bool withSound);
+
+}  // namespace photic
