@@ -34,12 +34,7 @@ endif()
 if(PHOTIC_SANITIZE)
   add_compile_options(-fsanitize=${PHOTIC_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   add_link_options(-fsanitize=${PHOTIC_SANITIZE})
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    # GCC warns of the code that it has added itself. As shared libraries, two of its sanitizers cannot
-    # both report to a file.
-    add_compile_options(-Wno-error)
-    add_link_options(-static-libasan -static-libubsan)
-  endif()
+  include(cmake/sanitizers.cmake)
 endif()
 
 find_package(PkgConfig REQUIRED)

@@ -175,7 +175,7 @@ void confineWebProcess(const WebSettings& settings) {
   ::pthread_attr_destroy(&threads);
   ::mallopt(M_ARENA_MAX, 2);
 
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)  // those map terabytes
+#ifndef PHOTIC_SANITIZED  // a sanitizer maps terabytes
   const rlimit memory{settings.memoryBytes, settings.memoryBytes};
   if (::setrlimit(RLIMIT_DATA, &memory) != 0 && errno != EPERM)
     throwSystemError("Capping the web server's memory");
