@@ -1,6 +1,7 @@
 #include "drivers/sim/participant.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/angles.h"
 
@@ -14,7 +15,7 @@ constexpr double kResponseMicrovolts = 7;
 constexpr double kRectified = 0.8;
 constexpr double kNoiseMicrovolts = 3.5;  // of each of the bands that add up to 1/f
 constexpr double kHumMicrovolts = 2;
-constexpr double kP300Microvolts = 9;
+constexpr double kP300Microvolts = 14;
 constexpr double kP300Seconds = 0.26;  // from the light's arrival at the cortex
 constexpr double kP300WidthSeconds = 0.06;
 constexpr double kMuMicrovolts = 12;
@@ -28,12 +29,27 @@ void Participant::intend(const Intention& intention) {
     mu_[i].wanted = intention.engaged ? kMuMicrovolts * std::exp(0.4 * change[i]) : 0;
 }
 
-// The rarer the flash, the larger the wave, so flicker evokes none.
+// It grows with the time since a flash of the same brightness, so rare ones evoke most.
+double Participant::surpriseAt(double light) {
+  constexpr double kAlike = 0.02;
+  auto alike = std::ranges::find_if(
+      remembered_, [&](const Memory& each) { return std::abs(each.light / light - 1) < kAlike; });
+  if (alike == remembered_.end())
+    *(alike = std::ranges::min_element(remembered_, {}, &Memory::time)) = {light};
+  return std::clamp((elapsed_ - std::exchange(alike->time, elapsed_) - 0.3) / 2, 0.0, 1.0);
+}
+
 double Participant::p300(double light) {
+  // Its brightness is taken once the panel has settled. Flicker comes too often to count.
+  constexpr double kSettledSeconds = 0.025;
   const bool rose = !lit_ && light - adapted_ > 0.15;
   lit_ = rose || (lit_ && light - adapted_ > 0.05);
-  if (rose)
-    flashes_ = {{{elapsed_, std::clamp((elapsed_ - flashes_[0].time - 0.3) / 0.7, 0.0, 1.0)}, flashes_[0]}};
+  if (rose) {
+    weighed_ = elapsed_ - flashes_[0].time < 0.3;
+    flashes_ = {{{elapsed_}, flashes_[0]}};
+  }
+  if (lit_ && elapsed_ > flashes_[0].time + kSettledSeconds && !std::exchange(weighed_, true))
+    flashes_[0].surprise = surpriseAt(light);
   double wave = 0;
   for (const Flash& flash : flashes_) {
     const double widths = (elapsed_ - flash.time - kP300Seconds) / kP300WidthSeconds;

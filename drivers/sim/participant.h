@@ -10,9 +10,9 @@
 
 namespace photic {
 
-// A head whose visual cortex rings with changes of light, on a background of 1/f noise and mains hum. A flash
-// after a while of darkness also evokes a P300. Imagined movement changes the mu rhythm at the first three
-// electrodes, as it does at C3, C4 and Cz.
+// A head whose visual cortex rings with changes of light, on a background of 1/f noise and mains hum. A rare
+// flash also evokes a P300. Imagined movement changes the mu rhythm at the first three electrodes, as it does
+// at C3, C4 and Cz.
 class Participant {
  public:
   Participant(std::uint64_t seed, double mainsHz) : random_(seed), mainsHz_(mainsHz) {}
@@ -24,6 +24,7 @@ class Participant {
   void intend(const Intention& intention);
 
  private:
+  double surpriseAt(double light);
   double p300(double light);
   void addMu(double seconds, std::span<double> microvolts);
   static constexpr std::size_t kBands = 5;
@@ -42,6 +43,12 @@ class Participant {
   };
   std::array<Flash, 2> flashes_;  // the last two, the newer first
   bool lit_ = false;
+  bool weighed_ = true;
+  struct Memory {
+    double light = 0;
+    double time = -10;
+  };
+  std::array<Memory, 4> remembered_;
 
   struct MuSource {
     std::atomic<double> wanted = 0;  // microvolts
