@@ -7,11 +7,18 @@
 namespace photic {
 namespace {
 
-// One artefact that looks like a target must not decide alone.
 constexpr int kLeastRounds = 2;
-constexpr double kLargestEvidence = 4;
 // What the best key must reach when the flashes have run out.
 constexpr double kLeastConfidence = 0.5;
+
+// A target can be missed, as it is right after another, and a nontarget beside one can borrow its wave.
+// Allowing for both keeps any one flash from deciding.
+double evidenceOf(double logLikelihoodRatio) {
+  constexpr double kMissed = 0.2;
+  constexpr double kBorrowed = 0.07;
+  const double ratio = std::exp(std::min(logLikelihoodRatio, 30.0));
+  return std::log((kMissed + (1 - kMissed) * ratio) / (1 - kBorrowed + kBorrowed * ratio));
+}
 
 class P300Decider final : public Decider {
  public:
@@ -64,8 +71,7 @@ class P300Decider final : public Decider {
     const std::optional<double> score =
         decoder_ && !flash.failed ? decoder_->score(flash.onsetSample) : std::nullopt;
     if (!score) return;
-    for (const std::size_t key : keysOf(flash))
-      evidence_[key] += std::clamp(*score, -kLargestEvidence, kLargestEvidence);
+    for (const std::size_t key : keysOf(flash)) evidence_[key] += evidenceOf(*score);
   }
 
   // The chance of each key. Attending to none, for which no flash is evidence, is as likely beforehand as

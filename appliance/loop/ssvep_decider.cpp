@@ -84,6 +84,8 @@ class SsvepDecider final : public Decider {
 
   void offer(const PlacedTrial& trial) override {
     if (trial.number <= lastOffered_ || !menus_.contains(trial.sequence)) return;
+    // A model goes by phase, which the lag turns. This trial comes again once its own light is judged.
+    if (trained_ && trial.lagPending) return;
     lastOffered_ = trial.number;
     if (task_.type == TaskType::OwnFlicker || task_.decidedIn(trial.block) != nullptr)
       gazes_.push_back({trial});

@@ -1,5 +1,7 @@
 #include "appliance/timing/analysis.h"
 
+#include <algorithm>
+
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
 #include "appliance/loop/decisions.h"
@@ -78,6 +80,11 @@ std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
   std::vector<TrialFinding> judged;
   std::vector<TrialResult> stored;
   std::vector<PlacedTrial> placed;
+  const auto isLit = [&](const TrialRecord& trial) {
+    const PlannedSequence& sequence = plan_.sequences[static_cast<std::size_t>(trial.sequence)];
+    return sequence.sensed || sequence.sensedLed;
+  };
+  const bool lagPending = !calibratedLag_ && std::ranges::none_of(trials.first(ready), isLit);
   for (std::size_t i = first; i < trials.size(); ++i) {
     const TrialRecord& trial = trials[i];
     const bool isJudged = i < ready;
@@ -87,7 +94,8 @@ std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
     const bool failed = result.verdict == Verdict::Failed;
     if (isJudged || failed) stored.push_back(result);
     if (isJudged || (plan_.task && i >= trialsPlaced_ && !findings_.clock.empty()))
-      placed.push_back({trial.number, trial.sequence, trial.block, result.onsetSample, isJudged, failed});
+      placed.push_back({trial.number, trial.sequence, trial.block, result.onsetSample, isJudged, failed,
+                        lagPending && isLit(trial)});
   }
   if (news) database_.storeAnalysis(id_, {findings_.clock, summaryJson(evidence_, findings_)}, stored);
   std::ranges::move(judged, std::back_inserter(findings_.trials));

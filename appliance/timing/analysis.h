@@ -19,6 +19,7 @@ struct PlacedTrial {
   // Until it is judged, its onset is where the light of the trials before it says that it should be.
   bool judged = false;
   bool failed = false;
+  bool lagPending = false;  // no light has been judged yet, so its onset is early by the display's lag
 };
 
 // Judges the trials of a running session from what it has stored so far, with the code of the final analysis.

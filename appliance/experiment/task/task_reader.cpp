@@ -17,7 +17,7 @@ DecoderSettings readDecoder(JsonFields fields, TaskType type) {
     return decoder;
   }
   decoder.confidence = fields.number("confidence", decoder.confidence, 0.5, 1);
-  decoder.mainsHz = fields.number("mains", 0, 0, 500);
+  decoder.mainsHz = fields.number("mains", 0, 0, kHighestMainsHz);
   decoder.reuseModel = fields.flag("reuse_model", true);
   if (type == TaskType::P300Speller) {
     if (fields.choice("method", false, {"auto", "lda"})) decoder.method = DecodeMethod::Lda;
