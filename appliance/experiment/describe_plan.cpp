@@ -36,7 +36,7 @@ Json describe(const Plan& plan, const PlannedSequence& sequence) {
                        {"duration_s", toSeconds(stimulus.end - stimulus.begin)}});
   }
   for (const SoundCue& cue : sequence.sounds) {
-    stimuli[cue.stimulus].update(Json{{"color", nullptr},
+    stimuli[cue.stimulus].update(Json{{"color", ""},
                                       {"frequency_hz", cue.recording ? Json() : Json(cue.spec.frequencyHz)},
                                       {"file", cue.recording ? Json(cue.spec.file) : Json()},
                                       {"level_db", cue.spec.levelDb},

@@ -99,7 +99,7 @@ SoundJudge::Search SoundJudge::search(const Played& sound, std::optional<double>
 
   const std::optional<SoundOnset> onset =
       findSoundOnset(reader_.readChannel(*channel_, first, static_cast<std::size_t>(end - first)),
-                     static_cast<std::size_t>(quiet), noiseFloor());
+                     static_cast<std::size_t>(quiet), noiseFloor(), form->smoothing);
   if (!onset) return {.possible = true};
   const double after =
       (static_cast<double>(first) + onset->sample - sampleAt(form->found)) / findings_.clock.rateAt(expected);

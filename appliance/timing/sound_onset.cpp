@@ -2,13 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace photic {
 namespace {
 
 constexpr double kThresholdShare = 0.25;
-// So that the threshold is four SDs from the noise.
-constexpr double kLeastHeightSds = 16;
+
+// Each is the mean distance from `level` of the `count` samples that end with it.
+std::vector<double> rectified(std::span<const double> samples, double level, std::size_t count) {
+  std::vector<double> sizes(samples.size());
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    if (std::isnan(samples[i])) continue;
+    const double share = std::abs(samples[i] - level) / static_cast<double>(count);
+    for (std::size_t j = i; j < std::min(i + count, sizes.size()); ++j) sizes[j] += share;
+  }
+  return sizes;
+}
 
 }  // namespace
 
@@ -28,21 +38,23 @@ std::optional<QuietLevel> quietLevel(std::span<const double> samples) {
 }
 
 std::optional<SoundOnset> findSoundOnset(std::span<const double> samples, std::size_t quiet,
-                                         double noiseFloor) {
-  const std::optional<QuietLevel> level = quietLevel(samples.first(std::min(quiet, samples.size())));
+                                         double noiseFloor, std::size_t smoothing) {
+  if (quiet >= samples.size()) return std::nullopt;
+  const std::optional<QuietLevel> level = quietLevel(samples.first(quiet));
   if (!level) return std::nullopt;
-  const auto sizeAt = [&](std::size_t i) {
-    return i < samples.size() && !std::isnan(samples[i]) ? std::abs(samples[i] - level->mean) : 0;
-  };
-  double height = 0;
-  for (std::size_t i = quiet; i < samples.size(); ++i) height = std::max(height, sizeAt(i));
-  if (!(height > kLeastHeightSds * std::max(level->sd, noiseFloor))) return std::nullopt;
+  std::vector<double> sizes = rectified(samples, level->mean, smoothing);
+  const auto searched = sizes.begin() + static_cast<std::ptrdiff_t>(quiet);
+  const double height = *std::max_element(searched, sizes.end());
+  const double threshold = kThresholdShare * height;
+  // Rectified noise has a mean of 0.8 SDs, and smoothing narrows its peaks.
+  const double noisePeaks = 0.8 + 3.2 / std::sqrt(static_cast<double>(smoothing));
+  if (!(threshold > noisePeaks * std::max(level->sd, noiseFloor))) return std::nullopt;
 
-  std::size_t first = quiet;
-  while (sizeAt(first) < kThresholdShare * height) ++first;
+  const auto first = std::find_if(searched, sizes.end(), [&](double size) { return size >= threshold; });
   // A sample is a mean over its period, so its size says for how much of that the sound was there.
-  const double filled = (sizeAt(first - 1) + sizeAt(first)) / std::max(sizeAt(first), sizeAt(first + 1));
-  return SoundOnset{static_cast<double>(first) + 0.5 - filled, height};
+  const double filled =
+      (first[-1] + *first) / (first + 1 == sizes.end() ? *first : std::max(*first, first[1]));
+  return SoundOnset{static_cast<double>(first - sizes.begin()) + 0.5 - filled, height};
 }
 
 }  // namespace photic

@@ -15,8 +15,9 @@ struct SoundOnset {
 // sample. The sound must stand well out of their noise, and of `noiseFloor` (an SD).
 //
 // A sharp onset is found to a fraction of a sample. A gradual one is found near a quarter of its height.
+// `smoothing` evens out a carrier's ripple over that many samples, which makes every onset a little later.
 std::optional<SoundOnset> findSoundOnset(std::span<const double> samples, std::size_t quiet,
-                                         double noiseFloor = 0);
+                                         double noiseFloor = 0, std::size_t smoothing = 1);
 
 struct QuietLevel {
   double mean = 0;

@@ -11,6 +11,7 @@ namespace {
 constexpr double kStepSeconds = 0.0001;
 constexpr double kLongestSeconds = 3;
 constexpr double kHorizonSeconds = 0.25;
+constexpr double kSmoothingSeconds = 0.002;
 constexpr double kAudibleShare = 0.03;
 
 double meanSize(const Recording& recording, double from, double to) {
@@ -41,17 +42,18 @@ double secondsTo(std::span<const double> levels, double share) {
 }
 
 // The mean over several places of the sound among the amplifier's samples.
-double whereFound(std::span<const double> levels, double rateHz) {
+double whereFound(std::span<const double> levels, double rateHz, std::size_t smoothing) {
   constexpr int kPhases = 8;
   constexpr std::size_t kQuiet = 4;
   const LightCurve curve(0, kStepSeconds, levels);
   const double length = static_cast<double>(levels.size()) * kStepSeconds;
-  std::vector<double> times(kQuiet + 4 + static_cast<std::size_t>(length * rateHz));
+  std::vector<double> times(kQuiet + 4 + smoothing + static_cast<std::size_t>(length * rateHz));
   double sum = 0;
   for (int phase = 0; phase < kPhases; ++phase) {
     const double first = (phase + 0.5) / kPhases - kQuiet - 1;
     for (std::size_t i = 0; i < times.size(); ++i) times[i] = (first + static_cast<double>(i)) / rateHz;
-    if (const std::optional<SoundOnset> onset = findSoundOnset(curve.sample(times, 1 / rateHz, 0), kQuiet))
+    if (const std::optional<SoundOnset> onset =
+            findSoundOnset(curve.sample(times, 1 / rateHz, 0), kQuiet, 0, smoothing))
       sum += (first + onset->sample) / rateHz;
   }
   return sum / kPhases;
@@ -67,7 +69,8 @@ std::optional<SoundShape> shapeOf(const SoundCue& cue, double amplifierRateHz) {
       std::min(static_cast<double>(levels.size()) * kStepSeconds, shape.audible + kHorizonSeconds);
   levels.resize(static_cast<std::size_t>(std::llround(shape.horizon / kStepSeconds)));
   shape.blur = std::max(0.0, secondsTo(levels, 0.5) - shape.audible);
-  shape.found = whereFound(levels, amplifierRateHz);
+  shape.smoothing = std::max<std::size_t>(1, static_cast<std::size_t>(kSmoothingSeconds * amplifierRateHz));
+  shape.found = whereFound(levels, amplifierRateHz, shape.smoothing);
   return shape;
 }
 
