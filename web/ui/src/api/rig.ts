@@ -14,6 +14,7 @@ export interface RigSummary {
     width_mm: number;
     distance_mm: number;
   } | null;
+  audio: { driver: string; device: string };
   marker: { driver: string; lines: number[] };
   goggles: { driver: string; four_levels: boolean; leds: number };
   amplifier: { driver: string; port: string; rate_hz: number; channels: Channel[]; impedance: boolean };
@@ -34,6 +35,7 @@ export interface Doctor {
   gpio_chips: { path: string; label: string; lines: number }[];
   pwm_chips: { path: string }[];
   i2c_buses: { path: string }[];
+  sound_cards: { id: string; name: string }[];
   serial_ports: { path: string; description: string }[];
 }
 

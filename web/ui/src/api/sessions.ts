@@ -5,7 +5,7 @@ export type Verdict = "verified" | "unverified" | "failed";
 
 export interface Channel {
   name: string;
-  role: "eeg" | "loopback" | "marker" | "auxiliary";
+  role: "eeg" | "loopback" | "marker" | "auxiliary" | "audio";
   unit: string;
 }
 
@@ -162,6 +162,7 @@ export type ReportTrial = Measured<{
   onset_source: string;
   repeat_of: number;
   lag_ms: number;
+  sound_lag_ms: number;
   frequency_hz: number;
   phase_deg: number;
   reaction_time_s: number;
@@ -174,6 +175,7 @@ export type Report = Measured<{
   clock: Measured<{ evidence: string; uncertainty_ms: number; true_rate_hz: number; ppm: number }>;
   markers: Measured<{ sent: number; seen: number; conflicts: number }>;
   light: Measured<{ display_lag_ms: Stats; marker_to_light_ms: Stats; rise_ms: number; inverted: boolean }>;
+  sound: Measured<{ played: number; started_late: number; underruns: number; lag_ms: Stats }>;
   loopback_spectrum: Measured<{ step_hz: number; amplitude: number[]; peak_hz: number }>;
   targets: Measured<{
     label: string;

@@ -71,7 +71,7 @@ function Head({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
         />
         <Button
           icon="download"
-          hint="One file, with its images"
+          hint="One file, with its images and sounds"
           onClick={() => downloadJson(experiment, experiment.name)}
         >
           Download

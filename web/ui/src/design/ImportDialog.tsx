@@ -15,21 +15,26 @@ import { useLoad } from "../widgets/useLoad";
 import { createAndOpen } from "./editor";
 import { IMAGE_FILES, readImage } from "./images";
 import { Thumbnail } from "./Shape";
+import { isSoundFile, readSound, SOUND_FILES } from "./sounds";
 
 const MOST_BYTES = 64 << 20;
 const SEPARATORS: Record<string, string> = { ",": "commas", ";": "semicolons", "\t": "tabs" };
 
-export const EXPERIMENT_FILES = `.json,.xml,.csv,.tsv,.txt,${IMAGE_FILES}`;
-const isImage = (file: File) => /\.(png|jpe?g|bmp)$/i.test(file.name);
+export const EXPERIMENT_FILES = `.json,.xml,.csv,.tsv,.txt,${IMAGE_FILES},${SOUND_FILES}`;
+const isAttached = (file: File) => /\.(png|jpe?g|bmp|wav)$/i.test(file.name);
+const readAttached = async (name: string, file: File) =>
+  isSoundFile(name) ? readSound(file) : (await readImage(file)).data;
 const isTable = (file: File) => /\.(csv|tsv|txt)$/i.test(file.name);
 const lastPart = (path: string) => path.split(/[\\/]/).at(-1)?.toLowerCase();
 
 type Converted = ConvertedFile & ConvertedTable;
 
-/** A picture that was chosen along with the file fills the missing one of its name, whatever its folder. */
+/** A picture or sound that was chosen along with the file fills the missing one of its name, whatever its folder. */
 async function convert(file: File, beside: File[], supplied: Record<string, File>): Promise<Converted> {
   if (file.size > MOST_BYTES) {
-    throw new Error(`It has ${bytes(file.size)}. The limit is 8 MB, or 64 MB with the images in it.`);
+    throw new Error(
+      `It has ${bytes(file.size)}. The limit is 8 MB, or 64 MB with the images and sounds in it.`,
+    );
   }
   const body = { name: file.name, data: await toBase64(file) };
   const path = isTable(file) ? "/convert/table" : "/convert/experiment";
@@ -39,7 +44,7 @@ async function convert(file: File, beside: File[], supplied: Record<string, File
     const picture = Object.hasOwn(supplied, name)
       ? supplied[name]
       : beside.find((each) => lastPart(each.name) === lastPart(name));
-    if (picture) images.push([name, (await readImage(picture)).data]);
+    if (picture) images.push([name, await readAttached(name, picture)]);
   }
   return images.length ? post(path, { ...body, images: Object.fromEntries(images) }) : bare;
 }
@@ -93,11 +98,12 @@ function Summary({ experiment, children }: { experiment: Experiment; children: C
 }
 
 export function ImportDialog({ files, onClose }: { files: File[]; onClose: () => void }) {
-  const file = files.find((each) => !isImage(each));
+  const file = files.find((each) => !isAttached(each));
   const [supplied, setSupplied] = useState<Record<string, File>>({});
   const converted = useLoad(async () => {
-    if (!file) throw new Error("Choose a JSON, XML or CSV file, along with any pictures that it names.");
-    const result = await convert(file, files.filter(isImage), supplied);
+    if (!file)
+      throw new Error("Choose a JSON, XML or CSV file, along with any pictures and sounds that it names.");
+    const result = await convert(file, files.filter(isAttached), supplied);
     return {
       result,
       experiment: result.ok ? normalise(result.experiment, file.name.replace(/\.\w+$/, "")) : undefined,
@@ -105,7 +111,7 @@ export function ImportDialog({ files, onClose }: { files: File[]; onClose: () =>
   }, [supplied]);
   const ready = converted.pending || converted.problem ? undefined : converted.value?.experiment;
   const supply = (name: string) => async (picture: File) => {
-    await readImage(picture);
+    await readAttached(name, picture);
     setSupplied((last) => ({ ...last, [name]: picture }));
   };
   return (
@@ -128,14 +134,14 @@ export function ImportDialog({ files, onClose }: { files: File[]; onClose: () =>
                   <FileButton
                     icon="upload"
                     label={`Supply ${name}`}
-                    accept={IMAGE_FILES}
+                    accept={isSoundFile(name) ? SOUND_FILES : IMAGE_FILES}
                     onFiles={supply(name)}
                   >
                     Choose…
                   </FileButton>
                 }
               >
-                The picture <strong>{name}</strong> is missing.
+                The {isSoundFile(name) ? "sound" : "picture"} <strong>{name}</strong> is missing.
               </Callout>
             ))}
             {result.error && !result.missing_images?.length && !result.errors?.length && (

@@ -1,7 +1,7 @@
 import { clamp, range, rounded } from "../model/edit";
 import type { Stimulus } from "../model/experiment";
 import { fixed, trimmed } from "../model/format";
-import { titleOf } from "../model/stimuli";
+import { isSound, titleOf } from "../model/stimuli";
 import { drag } from "../widgets/drag";
 import { Icon } from "../widgets/Icon";
 import { Pager, usePage } from "../widgets/Paged";
@@ -11,14 +11,23 @@ import type { Compiled } from "./useCompiled";
 type Grip = "start" | "whole" | "end";
 
 /** Drags by round steps, about a hundred of them across the sequence. */
-function dragTiming(editor: Editor, event: PointerEvent, index: number, stimulus: Stimulus, grip: Grip) {
+function dragTiming(
+  editor: Editor,
+  event: PointerEvent,
+  index: number,
+  stimulus: Stimulus,
+  seconds: number,
+  grip: Grip,
+) {
   event.stopPropagation();
   editor.choose([index]);
   const total = editor.sequence.duration;
   const track = (event.currentTarget as Element).closest(".track")?.clientWidth ?? 1;
   const step = 10 ** Math.round(Math.log10(total / 100));
   const from = stimulus.onset ?? 0;
-  const to = stimulus.duration === undefined ? total : from + stimulus.duration;
+  const to =
+    stimulus.duration === undefined && !isSound(stimulus) ? total : from + (stimulus.duration ?? seconds);
+  const keepsLength = stimulus.type === "sound" && grip === "whole";
   drag(event, ({ x }) => {
     const by = Math.round((x / track) * (total / step)) * step;
     const onset =
@@ -30,7 +39,7 @@ function dragTiming(editor: Editor, event: PointerEvent, index: number, stimulus
     editor.changeChosen(
       () => ({
         onset: rounded(onset, 6) || undefined,
-        duration: end >= total ? undefined : rounded(end - onset, 6),
+        duration: keepsLength ? stimulus.duration : end >= total ? undefined : rounded(end - onset, 6),
       }),
       event,
     );
@@ -50,11 +59,16 @@ function Lane({
 }) {
   const total = editor.sequence.duration;
   const onset = Math.min(stimulus.onset ?? 0, total);
-  const seconds = Math.min(stimulus.duration ?? total, total - onset);
+  // A file lasts as long as it is, which the compiler knows.
+  const played = isSound(stimulus)
+    ? compiled.plan?.sequences[editor.index]?.stimuli[index]?.duration_s
+    : undefined;
+  const seconds = Math.min(stimulus.duration ?? played ?? total, total - onset);
   const target = stimulus.flicker && compiled.targetOf(index);
   const [message] = compiled.messagesOf(index);
   const chosen = editor.chosen.includes(index);
-  const grip = (which: Grip) => (event: PointerEvent) => dragTiming(editor, event, index, stimulus, which);
+  const grip = (which: Grip) => (event: PointerEvent) =>
+    dragTiming(editor, event, index, stimulus, seconds, which);
   return (
     <li class={`lane ${chosen ? "chosen" : ""}`}>
       <button
@@ -69,7 +83,7 @@ function Lane({
       </button>
       <div class="track">
         <div
-          class={`span ${stimulus.flicker ? "flickers" : ""}`}
+          class={`span ${stimulus.flicker ? "flickers" : isSound(stimulus) ? "sounds" : ""}`}
           style={{ left: `${(100 * onset) / total}%`, width: `${(100 * seconds) / total}%` }}
           title={`From ${trimmed(onset)} s, for ${trimmed(seconds)} s`}
           onPointerDown={grip("whole")}
@@ -84,7 +98,9 @@ function Lane({
           ? `${fixed(target.achieved_hz, 3, "Hz")} · ${fixed(target.phase_deg, 1, "°")}`
           : stimulus.flicker
             ? "–"
-            : "steady"}
+            : isSound(stimulus)
+              ? fixed(played, 3, "s")
+              : "steady"}
       </span>
     </li>
   );

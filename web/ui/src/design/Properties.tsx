@@ -3,13 +3,14 @@ import { patched } from "../model/edit";
 import type { Experiment, Screen, Sensor, Sequence } from "../model/experiment";
 import { counted, fixed } from "../model/format";
 import { placeOf, renameSequence } from "../model/sequences";
-import { imagesInUse, removeImage } from "../model/stimuli";
+import { imagesInUse, isSound, removeImage } from "../model/stimuli";
 import { Button } from "../widgets/Button";
 import { CheckField, ColorField, NumberField, SelectField, TextField } from "../widgets/fields";
 import { Group, Segmented } from "../widgets/layout";
 import { useLoad } from "../widgets/useLoad";
 import type { Editor } from "./editor";
 import { imageUrl } from "./images";
+import { SoundFiles } from "./SoundGroup";
 import { StimulusProperties } from "./StimulusProperties";
 import { DecoderGroup } from "./task/DecoderGroup";
 import type { Compiled } from "./useCompiled";
@@ -40,9 +41,9 @@ function SequenceProperties({ editor, compiled }: { editor: Editor; compiled: Co
         Follow the source
       </button>
     ));
-  const mirrors = sequence.stimuli.flatMap(({ name }) =>
-    name ? [[MIRROR + name, `Mirrors “${name}”`] as const] : [],
-  );
+  const mirrors = sequence.stimuli
+    .filter((each) => !isSound(each))
+    .flatMap(({ name }) => (name ? [[MIRROR + name, `Mirrors “${name}”`] as const] : []));
   return (
     <div key={index}>
       <div class="group form">
@@ -192,6 +193,7 @@ export function ExperimentProperties({ editor, rig }: { editor: Editor; rig?: Ri
       </Group>
       {!experiment.task && <DecoderGroup editor={editor} />}
       <Images editor={editor} />
+      <SoundFiles editor={editor} />
     </>
   );
 }

@@ -2,7 +2,7 @@ import { useId } from "preact/hooks";
 import { hexColor } from "../model/color";
 import { type Bar, DEFAULT_CORNERS, type Experiment, screenOf, type Stimulus } from "../model/experiment";
 import { type Box, boxOf } from "../model/geometry";
-import { onScreen } from "../model/stimuli";
+import { isLight, isSound, onScreen } from "../model/stimuli";
 import { imageUrl } from "./images";
 import { TaskSketch } from "./task/TaskSketch";
 
@@ -155,7 +155,7 @@ export function Shape({ stimulus, experiment }: { stimulus: Stimulus; experiment
 
 export function Thumbnail({ stimuli, experiment }: { stimuli: Stimulus[]; experiment: Experiment }) {
   const { width, height } = screenOf(experiment);
-  const light = stimuli.find((stimulus) => !onScreen(stimulus));
+  const light = stimuli.find(isLight);
   return (
     <svg class="thumbnail" viewBox={`0 0 ${width} ${height}`} aria-hidden="true">
       <rect width={width} height={height} fill={hexColor(experiment.background, "#000000")} />
@@ -170,6 +170,12 @@ export function Thumbnail({ stimuli, experiment }: { stimuli: Stimulus[]; experi
         [0.36, 0.64].map((at) => (
           <circle key={at} cx={width * at} cy={height / 2} r={width * 0.11} fill={hexColor(light.color)} />
         ))}
+      {stimuli.length > 0 && stimuli.every(isSound) && (
+        <path
+          class="heard"
+          d={`M${width * 0.25} ${height / 2}q${width / 8} ${-height / 2} ${width / 4} 0t${width / 4} 0`}
+        />
+      )}
     </svg>
   );
 }

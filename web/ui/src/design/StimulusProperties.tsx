@@ -4,13 +4,14 @@ import { rounded } from "../model/edit";
 import type { Stimulus, StimulusType } from "../model/experiment";
 import { fixed, trimmed } from "../model/format";
 import { boxOf } from "../model/geometry";
-import { asType, onScreen } from "../model/stimuli";
+import { asType, isSound, onScreen } from "../model/stimuli";
 import { CheckField, ColorField, NumberField, SelectField, TextField } from "../widgets/fields";
 import { Group } from "../widgets/layout";
 import { Callout, Empty } from "../widgets/states";
 import type { Editor } from "./editor";
 import { GoggleMixer } from "./goggles";
 import { SHAPE_OPTIONS } from "./options";
+import { SoundFields } from "./SoundGroup";
 import {
   BarGroup,
   type Chosen,
@@ -221,6 +222,14 @@ export function StimulusProperties({
     name.trim() && editor.sequence.stimuli.some((each, index) => index !== only && each.name === name.trim())
       ? "Another stimulus here has that name."
       : undefined;
+  const planned = only === undefined ? undefined : compiled.plan?.sequences[editor.index]?.stimuli[only];
+  const messages =
+    only !== undefined &&
+    compiled.messagesOf(only).map(({ level, text }) => (
+      <div key={text} class="wide">
+        <Callout tone={level}>{text}</Callout>
+      </div>
+    ));
   return (
     <fieldset disabled={editor.locked} key={`${editor.index} ${editor.chosen.join()}`}>
       <div class="group form">
@@ -253,16 +262,19 @@ export function StimulusProperties({
           />
         )}
       </div>
-      <Group title="Flicker">
-        <FlickerFields {...chosen} />
-        {only !== undefined && first.flicker && <Achieved compiled={compiled} index={only} />}
-        {only !== undefined &&
-          compiled.messagesOf(only).map(({ level, text }) => (
-            <div key={text} class="wide">
-              <Callout tone={level}>{text}</Callout>
-            </div>
-          ))}
-      </Group>
+      {all.every(isSound) && (
+        <Group title="Sound">
+          <SoundFields chosen={chosen} seconds={planned?.duration_s} />
+          {messages}
+        </Group>
+      )}
+      {!all.some(isSound) && (
+        <Group title="Flicker">
+          <FlickerFields {...chosen} />
+          {only !== undefined && first.flicker && <Achieved compiled={compiled} index={only} />}
+          {messages}
+        </Group>
+      )}
       {all.every(onScreen) && <PlaceGroup chosen={chosen} viewing={viewingOf(rig)} />}
       {all.every(onScreen) && <LookGroup {...chosen} />}
       <TimingGroup {...chosen} />

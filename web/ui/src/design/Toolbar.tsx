@@ -6,6 +6,7 @@ import type { IconName } from "../widgets/Icon";
 import type { Editor } from "./editor";
 import { embedImage, IMAGE_FILES } from "./images";
 import { duplicateChosen } from "./shortcuts";
+import { embedSound, SOUND_FILES } from "./sounds";
 
 const SHAPES: StimulusType[] = ["rectangle", "circle", "triangle", "checkerboard", "cross", "text"];
 
@@ -14,6 +15,11 @@ async function addPicture(editor: Editor, file: File) {
   const fit = Math.min(1, (0.8 * editor.screen.width) / width, (0.8 * editor.screen.height) / height);
   const sides = { width: Math.ceil(width * fit), height: Math.ceil(height * fit) };
   editor.add([{ ...newStimulus(editor.experiment, editor.index, "image"), image: name, ...sides }], gesture);
+}
+
+async function addSoundFile(editor: Editor, file: File) {
+  const { name, gesture } = await embedSound(editor, file);
+  editor.add([{ type: "sound", name: name.replace(/\.\w+$/, "") || "sound", sound: name }], gesture);
 }
 
 export function AddTools({ editor, onGrid }: { editor: Editor; onGrid: () => void }) {
@@ -44,6 +50,15 @@ export function AddTools({ editor, onGrid }: { editor: Editor; onGrid: () => voi
       <hr />
       {adder("goggles")}
       {adder("led")}
+      <hr />
+      {adder("tone")}
+      <FileButton
+        icon="sound"
+        label="Add sound file"
+        accept={SOUND_FILES}
+        disabled={disabled}
+        onFiles={(file) => addSoundFile(editor, file)}
+      />
     </div>
   );
 }

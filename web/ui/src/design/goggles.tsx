@@ -3,7 +3,8 @@ import { fromChannels, hexColor, toChannels } from "../model/color";
 import { range, replaced } from "../model/edit";
 import type { Flicker, Stimulus } from "../model/experiment";
 import { trimmed } from "../model/format";
-import { onScreen, titleOf } from "../model/stimuli";
+import { isSound, onScreen, titleOf } from "../model/stimuli";
+import { Icon } from "../widgets/Icon";
 import { Segmented } from "../widgets/layout";
 import type { Editor } from "./editor";
 import type { Compiled } from "./useCompiled";
@@ -18,11 +19,11 @@ function Glasses({ color }: { color: string }) {
   );
 }
 
-/** The goggles and LEDs of a sequence, which have no place on the screen. */
+/** The goggles, LEDs and sounds of a sequence, which have no place on the screen. */
 export function Lights({ editor, compiled, large }: { editor: Editor; compiled: Compiled; large: boolean }) {
   const lights = editor.sequence.stimuli.map((stimulus, index) => {
     if (onScreen(stimulus)) return null;
-    const hz = compiled.targetOf(index)?.achieved_hz ?? stimulus.flicker?.frequency;
+    const hz = compiled.targetOf(index)?.achieved_hz ?? stimulus.flicker?.frequency ?? stimulus.frequency;
     return (
       <button
         key={index}
@@ -32,10 +33,12 @@ export function Lights({ editor, compiled, large }: { editor: Editor; compiled: 
       >
         {stimulus.type === "goggles" ? (
           <Glasses color={hexColor(stimulus.color)} />
+        ) : isSound(stimulus) ? (
+          <Icon name={stimulus.type} />
         ) : (
           <span class="lamp">{stimulus.led ?? 1}</span>
         )}
-        {titleOf(stimulus)} · {stimulus.flicker ? `${trimmed(hz)} Hz` : "steady"}
+        {titleOf(stimulus)} · {hz ? `${trimmed(hz)} Hz` : (stimulus.sound ?? "steady")}
       </button>
     );
   });

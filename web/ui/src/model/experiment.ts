@@ -4,7 +4,7 @@
 import type { Decoder, Task } from "./task";
 
 export type ShapeType = "rectangle" | "circle" | "triangle" | "checkerboard" | "cross" | "text" | "image";
-export type StimulusType = ShapeType | "goggles" | "led";
+export type StimulusType = ShapeType | "goggles" | "led" | "tone" | "sound";
 
 export interface Flicker {
   frequency: number;
@@ -56,6 +56,11 @@ export interface Stimulus {
   image?: string;
   image2?: string;
   led?: number;
+  frequency?: number;
+  level?: number;
+  ramp?: number;
+  ear?: "both" | "left" | "right";
+  sound?: string;
   label?: Label;
   bar?: Bar;
 }
@@ -104,6 +109,7 @@ export interface Experiment {
   task?: Task;
   decoder?: Decoder;
   images?: Record<string, string>;
+  sounds?: Record<string, string>;
 }
 
 export const DEFAULT_CORNERS: Corner[] = [

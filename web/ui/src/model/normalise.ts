@@ -5,19 +5,19 @@ import { parseNumber } from "./format";
 // The format allows several spellings of one thing. The designer works on one of them.
 
 const words = (text: string) => new Set(text.split(" "));
-const CHOICES = words("type waveform mode brush sensor y method");
+const CHOICES = words("type waveform mode brush ear sensor y method");
 const NAMES = words("name clone_of mirror sequence sequences between");
-const TEXTS = words("description text label image image2 symbols");
+const TEXTS = words("description text label image image2 sound symbols");
 const FLAGS = words("scale rest whole_frames blinking shuffle repeat_failed undo reuse_model");
 const NUMBERS = words(
   "version seed width height duration code x y size onset corners columns rows thickness led dx dy " +
-    "threshold frequency phase count repeat gap jitter selections group calibration cue result " +
+    "threshold frequency level ramp phase count repeat gap jitter selections group calibration cue result " +
     "frequency_step phase_step flash pause rounds low high spatial_filter order window speed tolerance " +
     "timeout baseline confidence shortest step longest mains",
 );
 
 // The keys inside these are the user's own.
-const VERBATIM = words("images weights");
+const VERBATIM = words("images sounds weights");
 
 const canonical = (word: string) => word.trim().toLowerCase().replaceAll("-", "_");
 

@@ -12,10 +12,17 @@ export const TYPE_NAMES: Record<StimulusType, string> = {
   image: "Image",
   goggles: "Goggles",
   led: "LED",
+  tone: "Tone",
+  sound: "Sound",
 };
 
+export const USUAL_TONE = { frequency: 1000, level: -20, ramp: 0.005 };
+
+export const isSound = ({ type }: Stimulus) => type === "tone" || type === "sound";
+export const isLight = ({ type }: Stimulus) => type === "goggles" || type === "led";
+
 export function onScreen(stimulus: Stimulus): boolean {
-  return stimulus.type !== "goggles" && stimulus.type !== "led";
+  return !isLight(stimulus) && !isSound(stimulus);
 }
 
 export function titleOf(stimulus: Stimulus): string {
@@ -24,6 +31,7 @@ export function titleOf(stimulus: Stimulus): string {
 
 export function newStimulus(experiment: Experiment, sequence: number, type: StimulusType): Stimulus {
   if (type === "goggles" || type === "led") return { type, name: type, flicker: { frequency: 10 } };
+  if (type === "tone") return { type, name: type, frequency: USUAL_TONE.frequency, duration: 0.1 };
   const { width, height } = screenOf(experiment);
   // Each lands a little off the last, so that none hides another wholly.
   const step = type === "cross" ? 0 : (resolve(experiment, sequence).stimuli.length % 6) * 40;
@@ -115,12 +123,25 @@ export function imagesInUse(experiment: Experiment): Set<string | undefined> {
   return new Set(stimuli.flatMap((stimulus) => [stimulus.image, stimulus.image2]));
 }
 
-/** A picture that is there already keeps its name; another of the same name gets a new one. */
-export function addImage(experiment: Experiment, wanted: string, data: string): [Experiment, string] {
-  const images = experiment.images ?? {};
-  const name =
-    Object.keys(images).find((key) => images[key] === data) ?? freeName(wanted, Object.keys(images));
-  return [{ ...experiment, images: { ...images, [name]: data } }, name];
+export function soundsInUse(experiment: Experiment): Set<string | undefined> {
+  return new Set(experiment.sequences.flatMap(({ stimuli }) => stimuli ?? []).map(({ sound }) => sound));
+}
+
+/** A file that is there already keeps its name; another of the same name gets a new one. */
+const fileAdder =
+  (kind: "images" | "sounds") =>
+  (experiment: Experiment, wanted: string, data: string): [Experiment, string] => {
+    const files = experiment[kind] ?? {};
+    const name =
+      Object.keys(files).find((key) => files[key] === data) ?? freeName(wanted, Object.keys(files));
+    return [{ ...experiment, [kind]: { ...files, [name]: data } }, name];
+  };
+
+export const addImage = fileAdder("images");
+export const addSound = fileAdder("sounds");
+
+export function removeSound(experiment: Experiment, name: string): Experiment {
+  return { ...experiment, sounds: patched(experiment.sounds ?? {}, { [name]: undefined }) };
 }
 
 export function removeImage(experiment: Experiment, name: string): Experiment {

@@ -22,7 +22,7 @@ export interface Scene {
   scale: number;
 }
 
-const ROLE_COLORS = { eeg: "trace", loopback: "light", marker: "marker", auxiliary: "muted" };
+const ROLE_COLORS = { eeg: "trace", loopback: "light", audio: "info", marker: "marker", auxiliary: "muted" };
 const VERDICT_COLORS = { verified: "good", unverified: "warning", failed: "error" };
 
 export function heightFor(channels: number, least: number): number {

@@ -27,7 +27,9 @@ export function useTraceView(all: Channel[], rateHz: number) {
   const places = useMemo(
     () =>
       all.flatMap(({ role }, at) =>
-        !paged || role === "loopback" || role === "marker" || (at >= from && at < from + CHANNELS_AT_ONCE)
+        !paged ||
+        ["loopback", "audio", "marker"].includes(role) ||
+        (at >= from && at < from + CHANNELS_AT_ONCE)
           ? [at]
           : [],
       ),

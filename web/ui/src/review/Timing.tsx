@@ -15,7 +15,11 @@ const plusMinus = (stats: Stats | null | undefined) =>
 
 const outOf = (total: number | null | undefined) => (total ? `of ${whole(total)}` : undefined);
 
-function Figures({ report: { verdicts, frames, samples, markers, light, clock } }: { report: Report }) {
+function Figures({
+  report: { verdicts, frames, samples, markers, light, clock, sound },
+}: {
+  report: Report;
+}) {
   const { verified = 0, unverified = 0, failed = 0 } = verdicts ?? {};
   const ppm = clock?.ppm == null ? undefined : `${clock.ppm >= 0 ? "+" : ""}${fixed(clock.ppm, 0, "ppm")}`;
   return (
@@ -43,6 +47,20 @@ function Figures({ report: { verdicts, frames, samples, markers, light, clock } 
           note={plusMinus(light?.display_lag_ms)}
         />
         <Readout label="Rise time" value={fixed(light?.rise_ms, 1, "ms")} />
+        {sound && (
+          <>
+            <Readout
+              label="Sound lag"
+              value={fixed(sound.lag_ms?.mean, 2, "ms")}
+              note={plusMinus(sound.lag_ms)}
+            />
+            <Readout
+              label="Sound underruns"
+              value={whole(sound.underruns)}
+              tone={Boolean(sound.underruns) && "warning"}
+            />
+          </>
+        )}
         <Readout label="True sample rate" value={fixed(clock?.true_rate_hz, 3)} note={ppm} />
         <Readout
           label="Clock alignment"
@@ -172,6 +190,7 @@ function Trials({ session, trials }: { session: number; trials: ReportTrial[] })
     trials.filter(({ verdict }) => filter === "all" || verdict === filter),
     25,
   );
+  const sounds = trials.some((trial) => trial.sound_lag_ms != null);
   const responses = trials.some((trial) => trial.reaction_time_s != null);
   return (
     <Panel
@@ -186,6 +205,7 @@ function Trials({ session, trials }: { session: number; trials: ReportTrial[] })
           "Onset s#",
           "Timed\u00a0by",
           "Lag ms#",
+          ...(sounds ? ["Sound lag ms#"] : []),
           ...(responses ? ["Reaction s#"] : []),
           "Verdict",
           "Reason",
@@ -205,6 +225,7 @@ function Trials({ session, trials }: { session: number; trials: ReportTrial[] })
             </td>
             <td class="muted">{sentence(trial.onset_source ?? "")}</td>
             <Figure value={trial.lag_ms} decimals={2} />
+            {sounds && <Figure value={trial.sound_lag_ms} decimals={2} />}
             {responses && <Figure value={trial.reaction_time_s} decimals={3} />}
             <td>
               <VerdictMark verdict={trial.verdict} />
@@ -237,6 +258,14 @@ export function Timing({ session, report }: { session: number; report: Report })
           what="trials"
           absent="No trial has both a marker and a light edge."
         />
+        {report.sound && (
+          <Distribution
+            title="Lag of the sound"
+            stats={report.sound.lag_ms}
+            what="trials"
+            absent="No sound was seen on an audio loopback."
+          />
+        )}
         <LoopbackSpectrum spectrum={report.loopback_spectrum} />
       </div>
       {report.targets && report.targets.length > 0 && <Targets targets={report.targets} />}

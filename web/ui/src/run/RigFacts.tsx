@@ -3,10 +3,11 @@ import { counted, trimmed } from "../model/format";
 import { DRIVER_NAMES } from "../setup/schema";
 
 export function RigFacts({ rig }: { rig: RigSummary }) {
-  const { display, amplifier, marker, goggles } = rig;
+  const { display, amplifier, marker, goggles, audio } = rig;
   const named = (driver: string) => DRIVER_NAMES[driver] ?? driver;
   const eeg = amplifier.channels.filter(({ role }) => role === "eeg").length;
   const loopback = amplifier.channels.some(({ role }) => role === "loopback");
+  const heard = amplifier.channels.some(({ role }) => role === "audio");
   return (
     <dl class="facts">
       <dt>Display</dt>
@@ -27,6 +28,11 @@ export function RigFacts({ rig }: { rig: RigSummary }) {
       <dd>{named(marker.driver)}</dd>
       <dt>Goggles</dt>
       <dd>{named(goggles.driver)}</dd>
+      <dt>Sound</dt>
+      <dd>
+        {[named(audio.driver), audio.driver === "alsa" && audio.device].filter(Boolean).join(", ")}
+        {heard ? ", with a loopback" : audio.driver === "alsa" && ", without a loopback"}
+      </dd>
     </dl>
   );
 }

@@ -18,7 +18,7 @@ function TestResult({ run }: { run: Run }) {
   const report = useLoad(() => get<Report>("/sessions/scratch/report"), [run.id]);
   return (
     <Await loaded={report} what="the result">
-      {({ trials, verdicts, markers, warnings }) => {
+      {({ trials, verdicts, markers, sound, warnings }) => {
         const doubts = new Set(
           trials?.flatMap(({ verdict, reason }) => (verdict !== "verified" && reason ? [reason] : [])),
         );
@@ -28,7 +28,7 @@ function TestResult({ run }: { run: Run }) {
             <dl class="readouts plain">
               {!markers?.sent && (
                 <Readout
-                  label="Light verified"
+                  label={sound ? "Sounds verified" : "Light verified"}
                   value={String(verdicts?.verified ?? 0)}
                   note={`of ${trials?.length ?? 0}`}
                   tone={verdicts?.failed ? "error" : Boolean(verdicts?.verified) && "good"}
@@ -68,17 +68,18 @@ function Tests({ rig, run, start }: { rig: RigSummary; run?: Run; start: Start }
       {text}
     </Button>
   );
-  const { display, marker, goggles } = rig;
+  const { display, marker, goggles, audio } = rig;
   return (
     <Panel title="Test an output" actions={rig.simulated && <SimulatedMark />}>
       <p class="muted">
-        A few slow flashes, or one pulse on each marker line, and what the amplifier saw of them. Nothing is
-        stored.
+        A few slow flashes or soft tones, or one pulse on each marker line, and what the amplifier saw of
+        them. Nothing is stored.
       </p>
       <div class="row">
         {tester("Display", display?.driver ?? "none", { output: "display" })}
         {tester("Markers", marker.driver, { output: "marker" })}
         {tester("Goggles", goggles.driver === "gpio" ? "none" : goggles.driver, { output: "goggles" })}
+        {tester("Sound", audio.driver, { output: "sound" })}
         {range(goggles.leds).map((index) =>
           tester(`LED ${index + 1}`, goggles.driver, { output: "led", led: index + 1 }),
         )}

@@ -7,6 +7,7 @@ export const DRIVER_NAMES: Record<string, string> = {
   sim: "Simulated",
   none: "None",
   kms: "Monitor on this box",
+  alsa: "Sound card on this box",
   gpio: "GPIO pins",
   serial: "Serial trigger box",
   cyton: "OpenBCI Cyton",
@@ -82,6 +83,7 @@ export const SECTIONS: Section[] = [
     { path: "amplifier.channels", label: "Channels", usual: BY_DEVICE, drivers: ["sim", ...UNSCALED] },
     { path: "amplifier.daisy", label: "Daisy board", options: [["", "Use it if it is there"], ["true", "Needed: 16 channels"], ["false", "Not used: 8 channels"]], drivers: ["cyton"] },
     { path: "amplifier.loopback", label: "Loopback channel", kind: "text", usual: "the driver's usual one", hint: "Where the light sensor comes in: a number, a name, a Cyton's pin A5 to A7, or none." },
+    { path: "amplifier.audio_loopback", label: "Audio loopback channel", kind: "text", usual: "none", hint: "Where the sound's envelope comes in: a number or a name." },
     { path: "amplifier.channel_names", label: "Channel names", kind: "names", usual: "such as O1, Oz, O2", hint: "In order, with commas between." },
     { path: "amplifier.gain", label: "Gain", kind: "numbers", usual: 24, hint: "One for all channels, or one for each.", drivers: ["cyton"] },
     { path: "amplifier.scale_uv", label: "One count is", unit: "µV", usual: BY_DEVICE, drivers: UNSCALED },
@@ -127,6 +129,11 @@ export const SECTIONS: Section[] = [
     { path: "goggles.i2c_bus", label: "I²C bus", kind: "text", usual: "/dev/i2c-1", drivers: ["mcp4725", "mcp4728"], found: (doctor) => doctor.i2c_buses.map(({ path }) => path) },
     { path: "goggles.i2c_address", label: "I²C address", kind: "text", usual: "0x60", drivers: ["mcp4725", "mcp4728"] },
     chip("goggles", WIRED),
+  ] },
+  { key: "audio", title: "Sound", drivers: ["sim", "alsa", "none"], settings: [
+    { path: "audio.device", label: "Card", kind: "text", usual: "a USB card, if there is one", drivers: ["alsa"], found: (doctor) => doctor.sound_cards.map(({ id }) => id) },
+    { path: "audio.offset_ms", label: "Start after the frame", unit: "ms", usual: "as soon as the card can", rare: true },
+    { path: "audio.buffer_ms", label: "Buffer", unit: "ms", usual: "the shortest that works", rare: true },
   ] },
   { key: "buttons", title: "Buttons", settings: [
     { path: "buttons.stop_line", label: "Stop button pin", usual: "none" },
