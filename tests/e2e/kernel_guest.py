@@ -4,17 +4,22 @@ It judges nothing. For each scene it leaves SCENE.json and SCENE.trace in the cu
 test_kernel_rig.py.
 """
 
+import ctypes
 import json
+import math
 import os
 import signal
 import sqlite3
+import struct
 import subprocess
 import sys
 import time
+import wave
 from pathlib import Path
 
 from kernel_wiring import (
     ENABLE, GOGGLES, LEDS, LEDS_AND_SCREEN, LEDS_ONLY, LEVELS, MARKERS, PWM, RESPONSE, SCREEN, STOP,
+    SOUND, SOUND_PPM, SOUND_TRIALS, sounds,
 )
 
 BUILD = Path(sys.argv[1])
@@ -201,6 +206,48 @@ def doctor():
     subprocess.run(["cp", words[0], "/run/photic"], check=True)
     return {"healthy": healthy, "miswired": finish(launch(words)),
             "unprivileged": finish(launch(["/run/photic", *words[1:]], user=65534, group=65534, cwd="/"))}
+
+
+def with_microphone(name, experiment, meanwhile=lambda process: None):
+    with wave.open("/run/beep.wav", "wb") as file:
+        file.setparams((1, 2, 44_100, 0, "NONE", ""))
+        file.writeframes(struct.pack("<2205h", *(round(8192 * math.cos(math.tau * i / 100)) for i in range(2205))))
+    listener = [sys.executable, "-B", Path(__file__).with_name("kernel_microphone.py"), f"{name}.pcm", str(SOUND_PPM)]
+    microphone = launch(listener, stdin=subprocess.PIPE)
+    assert microphone.stdout.readline(), microphone.communicate()
+    process = start(experiment, SOUND)
+    meanwhile(process)
+    result = finish(process)
+    errors = microphone.communicate()[1]
+    assert microphone.returncode == 0, errors
+    return result
+
+
+def sound():
+    return with_microphone("sound", sounds(SOUND_TRIALS, 0.2))
+
+
+def stalled_sound():
+    def stall(process):
+        await_high(process, MARKERS[0], every=0.005)
+        time.sleep(0.1)
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(0.05)
+        process.send_signal(signal.SIGCONT)
+
+    return with_microphone("stalled_sound", sounds(6, 0.4), stall)
+
+
+def sound_errors():
+    def run(device):
+        return finish(start("auditory-oddball", {"audio": {"driver": "alsa", "device": device}}))
+
+    result = {"doctor": finish(launch(command("doctor", rig=SOUND))), "missing": run("Headphones")}
+    alsa, held = ctypes.CDLL("libasound.so.2"), ctypes.c_void_p()
+    assert alsa.snd_pcm_open(ctypes.byref(held), b"hw:Loopback,0,0", 0, 0) == 0
+    result["busy"] = run("hw:Loopback,0,0")
+    alsa.snd_pcm_close(held)
+    return result
 
 
 def play(name):

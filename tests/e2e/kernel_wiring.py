@@ -35,3 +35,17 @@ LEDS_AND_SCREEN = {
     "blocks": [{"sequences": ["lit"], "repeat": 3}],
 }
 LEDS_ONLY = {"sequences": [{"name": "lit", "duration": 60, "stimuli": [{"type": "goggles"}, {"type": "led"}]}]}
+
+SOUND = {**SCREEN, "audio": {"driver": "alsa"}, "amplifier": {"driver": "none"}}
+SOUND_TRIALS = 60
+SOUND_PPM = 300
+
+
+def sounds(trials, seconds):
+    """A tone and a file in turn, each with a picture. Their gaps vary, so that they meet every phase of the card."""
+    def sequence(name, sound):
+        return {"name": name, "code": 1, "duration": seconds, "stimuli": [{"type": "circle", "duration": 0.05}, sound]}
+
+    tone = {"type": "tone", "frequency": 1000, "level": -6, "ramp": 0, "ear": "left", "duration": 0.05}
+    return {"seed": 1, "sequences": [sequence("tone", tone), sequence("file", {"type": "sound", "sound": "beep.wav"})],
+            "blocks": [{"sequences": ["tone", "file"], "repeat": trials // 2, "jitter": 0.1}]}
