@@ -46,9 +46,9 @@ std::string picture() {
   return toBase64(file);
 }
 
-// Low enough for the amplifier to record the waveform itself.
+// Below a quarter of the rate, so that an amplifier can record the waveform itself.
 Json tone(double rateHz) {
-  return {{"type", "tone"}, {"frequency", std::clamp(rateHz / 4, 40.0, 1000.0)}, {"ramp", 0}};
+  return {{"type", "tone"}, {"frequency", std::clamp(rateHz / 4.5, 25.0, 1000.0)}, {"ramp", 0}};
 }
 
 Json stimuliOf(const GridCell& cell, bool lit, bool withSound) {

@@ -7,6 +7,7 @@
 
 #include "appliance/box/watchdog.h"
 #include "appliance/experiment/reader.h"
+#include "appliance/service/certify_order.h"
 #include "appliance/service/credentials.h"
 #include "appliance/service/device_checks.h"
 #include "appliance/timing/calibration.h"
@@ -111,6 +112,8 @@ void EngineService::answer(EngineCall& call) {
 }
 
 void EngineService::admit(EngineCall& call, std::optional<RunKind> kind) {
+  if (underWay_ == RunKind::Certification)
+    throw BusyError("A certification is running. Stop it first, or wait until it has ended.");
   if (isStored(underWay_) || std::ranges::any_of(orders_, isStored, &Order::kind))
     throw BusyError("A session is running. Stop it first, or wait until it has ended.");
   if (kind == RunKind::Signal) {
@@ -126,6 +129,7 @@ void EngineService::admit(EngineCall& call, std::optional<RunKind> kind) {
 void EngineService::stopRun() {
   stopWanted_ = true;
   if (session_ != nullptr) session_->stop();
+  if (certifier_ != nullptr) certifier_->stop();
 }
 
 void EngineService::stopAll() {
@@ -143,6 +147,7 @@ Session& EngineService::runningSession() const {
 
 Json EngineService::status() {
   if (session_ != nullptr) status_->progress = session_->progress();
+  if (certifier_ != nullptr) status_->certification = certifier_->progress();
   return status_ ? describeRun(*status_) : Json();
 }
 
@@ -177,6 +182,7 @@ void EngineService::carryOut(Order& order) {
     return order.call.reply({});
   }
   const Box::InUse inUse(box_);
+  if (order.kind == RunKind::Certification) return certify(order.call);
   if (order.kind) return run(order.call, *order.kind);
   order.call.reply(checkDevices(command, files_.rig()));
 }
@@ -208,6 +214,34 @@ void EngineService::run(EngineCall& call, RunKind kind) {
   guard.unlock();
   session.reset();
   guard.lock();
+  status_->outcome = outcome;
+  status_->message = std::move(message);
+  underWay_.reset();
+}
+
+void EngineService::certify(EngineCall& call) {
+  const Rig rig = files_.rig();
+  const RigInUse rigInUse(files_, rig);
+  Certifier certifier(lock_, readCertifyOrder(call.request().at("order"), rig));
+  std::unique_lock guard(mutex_);
+  status_ =
+      RunStatus{.id = randomSecret(8), .kind = RunKind::Certification, .simulated = certifier.simulated()};
+  certifier_ = &certifier;
+  if (stopWanted_) certifier.stop();
+  call.reply(status());
+  guard.unlock();
+
+  SessionState outcome = SessionState::Failed;
+  std::string message;
+  try {
+    const bool completed = certifier.run().state == Certificate::State::Completed;
+    outcome = completed ? SessionState::Completed : SessionState::Stopped;
+  } catch (const std::exception& error) {
+    message = error.what();
+  }
+
+  guard.lock();
+  status_->certification = std::exchange(certifier_, nullptr)->progress();
   status_->outcome = outcome;
   status_->message = std::move(message);
   underWay_.reset();

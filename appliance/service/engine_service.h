@@ -14,6 +14,8 @@
 
 namespace photic {
 
+class Certifier;
+
 // Runs sessions for whoever calls on the engine's socket. One thread answers the calls and never waits for
 // a device; another does whatever needs the hardware, one thing at a time. Destroying it stops the run.
 class EngineService {
@@ -43,6 +45,7 @@ class EngineService {
   void carryOutOrders();
   void carryOut(Order& order);
   void run(EngineCall& call, RunKind kind);
+  void certify(EngineCall& call);
   void begin(Session& session, RunStatus started, EngineCall& call);
   void watchForViewers(const std::stop_token& stop);
 
@@ -59,6 +62,7 @@ class EngineService {
   bool stopWanted_ = false;          // for the run that is under way
   bool closing_ = false;
   Session* session_ = nullptr;
+  Certifier* certifier_ = nullptr;
   std::optional<RunStatus> status_;
   Instant lastViewed_;
 

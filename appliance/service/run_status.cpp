@@ -10,8 +10,8 @@
 namespace photic {
 namespace {
 
-constexpr std::array<std::string_view, 5> kKindNames{"experiment", "recording", "calibration", "signal",
-                                                     "test"};
+constexpr std::array<std::string_view, 6> kKindNames{"experiment", "recording", "calibration",
+                                                     "signal",     "test",      "certification"};
 
 std::string_view stateOf(const RunStatus& run) {
   if (run.outcome) return nameOf(*run.outcome);
@@ -31,23 +31,32 @@ RunKind runKindNamed(std::string_view name) {
 
 Json describeRun(const RunStatus& run) {
   const SessionProgress& progress = run.progress;
-  return {{"id", run.id},
-          {"kind", nameOf(run.kind)},
-          {"session", isScratch(run.kind) ? Json("scratch") : Json(run.session)},
-          {"active", !run.outcome},
-          {"state", stateOf(run)},
-          {"message", run.message},
-          {"participant", run.participant},
-          {"experiment", run.experiment},
-          {"simulated", run.simulated},
-          {"elapsed_s", progress.elapsedSeconds},
-          {"planned_s", progress.plannedSeconds},
-          {"trials_started", progress.trialsStarted},
-          {"trials_planned", progress.trialsPlanned},
-          {"frames_missed", progress.framesMissed},
-          {"sequence", run.outcome || progress.sequence < 0 ? Json() : Json(progress.sequence)},
-          {"frame", progress.frame},
-          {"backlog", progress.backlog}};
+  Json out{{"id", run.id},
+           {"kind", nameOf(run.kind)},
+           {"session", isScratch(run.kind) ? Json("scratch") : Json(run.session)},
+           {"active", !run.outcome},
+           {"state", stateOf(run)},
+           {"message", run.message},
+           {"participant", run.participant},
+           {"experiment", run.experiment},
+           {"simulated", run.simulated},
+           {"elapsed_s", progress.elapsedSeconds},
+           {"planned_s", progress.plannedSeconds},
+           {"trials_started", progress.trialsStarted},
+           {"trials_planned", progress.trialsPlanned},
+           {"frames_missed", progress.framesMissed},
+           {"sequence", run.outcome || progress.sequence < 0 ? Json() : Json(progress.sequence)},
+           {"frame", progress.frame},
+           {"backlog", progress.backlog}};
+  if (const std::optional<CertifyProgress>& tests = run.certification) {
+    out.update(
+        {{"session", "scratch"}, {"elapsed_s", tests->elapsedSeconds}, {"planned_s", tests->plannedSeconds}});
+    out["certification"] = {{"id", tests->certification > 0 ? Json(tests->certification) : Json()},
+                            {"tests_done", tests->testsDone},
+                            {"tests_planned", tests->testsPlanned},
+                            {"test", tests->test}};
+  }
+  return out;
 }
 
 }  // namespace photic

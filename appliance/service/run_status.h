@@ -4,13 +4,14 @@
 #include <string>
 #include <string_view>
 
+#include "appliance/certify/progress.h"
 #include "appliance/engine/session.h"
 #include "core/json.h"
 
 namespace photic {
 
 // Signal is the electrode check, and Test that of an output.
-enum class RunKind { Experiment, Recording, Calibration, Signal, Test };
+enum class RunKind { Experiment, Recording, Calibration, Signal, Test, Certification };
 
 std::string_view nameOf(RunKind kind);
 RunKind runKindNamed(std::string_view name);
@@ -28,6 +29,7 @@ struct RunStatus {
   SessionProgress progress;
   std::optional<SessionState> outcome;  // once it is over and its devices are free
   std::string message;
+  std::optional<CertifyProgress> certification;  // which has no session of its own
 };
 
 // The API's Run.

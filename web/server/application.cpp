@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
+
 #include "appliance/service/engine_link.h"
 #include "appliance/service/listen_address.h"
 #include "core/text.h"
@@ -15,6 +17,7 @@
 namespace photic::web {
 namespace {
 
+constexpr std::string_view kPolicyHeader = "Content-Security-Policy";
 constexpr const char* kContentSecurityPolicy =
     "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; "
     "frame-ancestors 'none'";
@@ -82,9 +85,9 @@ Response currentErrorResponse() {
 const Routes& allRoutes() {
   static const Routes all = [] {
     Routes routes;
-    for (const Routes& group :
-         {accessRoutes(), runRoutes(), designRoutes(), convertRoutes(), setupRoutes(), sessionRoutes(),
-          signalRoutes(), decodeRoutes(), matrixRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
+    for (const Routes& group : {accessRoutes(), runRoutes(), designRoutes(), convertRoutes(), setupRoutes(),
+                                certifyRoutes(), sessionRoutes(), signalRoutes(), decodeRoutes(),
+                                matrixRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
       routes.insert(routes.end(), group.begin(), group.end());
     }
     return routes;
@@ -111,8 +114,9 @@ Response Application::respond(Request& request) {
     response = currentErrorResponse();
   }
   if (response.status == 401) response.headers.emplace_back("WWW-Authenticate", "Bearer");
-  response.headers.insert(response.headers.end(), {{"Content-Security-Policy", kContentSecurityPolicy},
-                                                   {"X-Content-Type-Options", "nosniff"},
+  if (std::ranges::count(response.headers, kPolicyHeader, &std::pair<std::string, std::string>::first) == 0)
+    response.headers.emplace_back(kPolicyHeader, kContentSecurityPolicy);
+  response.headers.insert(response.headers.end(), {{"X-Content-Type-Options", "nosniff"},
                                                    {"Referrer-Policy", "same-origin"},
                                                    {"Cache-Control", "no-store"}});
   return response;

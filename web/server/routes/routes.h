@@ -33,6 +33,7 @@ Routes signalRoutes();
 Routes decodeRoutes();
 Routes matrixRoutes();
 Routes fileRoutes();
+Routes certifyRoutes();
 Routes jobRoutes();
 Routes boxRoutes();
 

@@ -112,7 +112,7 @@ Response screen(Services& services, const Request& request) {
   ScreenStills::Moment moment{.width = static_cast<int>(request.integer("width", 16, 1920).value_or(480)),
                               .steady = request.text("steady") != "false"};
   const Json run = services.engine.run();
-  const bool active = !run.is_null() && run["active"];
+  const bool active = !run.is_null() && run["active"] && !run.contains("certification");
   if (active && !run["sequence"].is_null()) {
     moment.sequence = run["sequence"];
     moment.frame = run["frame"];

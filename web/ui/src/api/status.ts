@@ -4,7 +4,7 @@ import type { SessionId } from "./sessions";
 
 export interface Run {
   id: string;
-  kind: "experiment" | "recording" | "calibration" | "signal" | "test";
+  kind: "experiment" | "recording" | "calibration" | "signal" | "test" | "certification";
   session: SessionId;
   active: boolean;
   state: "running" | "paused" | "analysing" | "completed" | "stopped" | "failed";
@@ -18,6 +18,7 @@ export interface Run {
   trials_planned: number;
   frames_missed: number;
   backlog: number;
+  certification?: { id: number | null; tests_done: number; tests_planned: number; test: string };
 }
 
 interface Status {
@@ -35,8 +36,10 @@ export const connected = signal(true);
 export const activeRun = computed(() => (status.value?.run?.active ? status.value.run : undefined));
 /** Changes only when a run begins or ends, for what need not follow its progress. */
 export const activeRunId = computed(() => activeRun.value?.id);
-/** A run that is stored as a session, and that no other start may replace. */
-export const recording = computed(() => typeof activeRun.value?.session === "number");
+/** A run that is stored, and that no other start may replace. */
+export const recording = computed(
+  () => typeof activeRun.value?.session === "number" || activeRun.value?.kind === "certification",
+);
 
 let asked = 0;
 let heard = 0;

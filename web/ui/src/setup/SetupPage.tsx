@@ -1,6 +1,7 @@
 import type { FunctionComponent } from "preact";
 import { getRig, type RigSummary } from "../api/rig";
 import { activeRun } from "../api/status";
+import { CertifyTab } from "../certify/CertifyTab";
 import { PageHead, Tabs } from "../widgets/layout";
 import { Await, Callout, Empty } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
@@ -15,6 +16,7 @@ const TABS = [
   ["setup", "Rig"],
   ["setup/electrodes", "Electrodes"],
   ["setup/outputs", "Outputs and calibration"],
+  ["setup/certify", "Latencies"],
   ["setup/storage", "Storage"],
   ["setup/access", "Access"],
   ["setup/box", "Box"],
@@ -54,6 +56,7 @@ export function SetupPage({ tab }: { tab?: string }) {
       {current === "setup" && <RigForm />}
       {current === "setup/electrodes" && <WithRig tab={Electrodes} />}
       {current === "setup/outputs" && <WithRig tab={Outputs} />}
+      {current === "setup/certify" && <WithRig tab={CertifyTab} />}
       {current === "setup/storage" && <Storage />}
       {current === "setup/access" && <Access />}
       {current === "setup/box" && <BoxTab />}

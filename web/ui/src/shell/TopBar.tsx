@@ -20,6 +20,7 @@ const CHECKS: Partial<Record<Run["kind"], [title: string, page: string]>> = {
   signal: ["Electrode check", "setup/electrodes"],
   test: ["Output test", "setup/outputs"],
   calibration: ["Calibration", "setup/outputs"],
+  certification: ["Certification", "setup/certify"],
 };
 
 function RunChip({ run }: { run: Run }) {
