@@ -41,6 +41,7 @@ function SequenceProperties({ editor, compiled }: { editor: Editor; compiled: Co
         Follow the source
       </button>
     ));
+  const decoded = experiment.decoder !== undefined || sequence.stimuli.some(({ bar }) => bar);
   const mirrors = sequence.stimuli
     .filter((each) => !isSound(each))
     .flatMap(({ name }) => (name ? [[MIRROR + name, `Mirrors “${name}”`] as const] : []));
@@ -86,6 +87,14 @@ function SequenceProperties({ editor, compiled }: { editor: Editor; compiled: Co
           value={sequence.rest}
           onChange={(rest) => set({ rest })}
         />
+        {(decoded || sequence.until_decision) && (
+          <CheckField
+            label="End at the decoder's first decision"
+            hint={following("until_decision") ?? "Its length is then the longest that it may take."}
+            value={sequence.until_decision}
+            onChange={(ends) => set({ until_decision: ends })}
+          />
+        )}
       </div>
       <Group title="Light sensor">
         <SelectField

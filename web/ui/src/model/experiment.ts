@@ -72,6 +72,7 @@ export interface Sequence {
   duration?: number;
   code?: number;
   rest?: boolean;
+  until_decision?: boolean;
   stimuli?: Stimulus[];
   sensor?: Sensor;
   clone_of?: string;

@@ -8,7 +8,7 @@ const words = (text: string) => new Set(text.split(" "));
 const CHOICES = words("type waveform mode brush ear sensor y method");
 const NAMES = words("name clone_of mirror sequence sequences between");
 const TEXTS = words("description text label image image2 sound symbols");
-const FLAGS = words("scale rest whole_frames blinking shuffle repeat_failed undo reuse_model");
+const FLAGS = words("scale rest whole_frames blinking shuffle repeat_failed undo reuse_model until_decision");
 const NUMBERS = words(
   "version seed width height duration code x y size onset corners columns rows thickness led dx dy " +
     "threshold frequency level ramp phase count repeat gap jitter selections group calibration cue result " +

@@ -8,6 +8,7 @@ export interface Resolved {
   duration: number;
   code: number;
   rest: boolean;
+  until_decision?: boolean;
   stimuli: Stimulus[];
   sensor: Sensor;
   /** The sequence that holds `stimuli`: this one, unless it is a clone. */
@@ -49,6 +50,7 @@ export function resolve(experiment: Experiment, index: number): Resolved {
     duration: keys.duration ?? 0,
     code: keys.code ?? 0,
     rest: keys.rest ?? false,
+    until_decision: keys.until_decision,
     stimuli: keys.stimuli ?? [],
     sensor: keys.sensor ?? (keys.rest ? "off" : "onset"),
     owner: places.find((at) => experiment.sequences[at]?.stimuli) ?? places.at(-1) ?? index,

@@ -1,0 +1,145 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { describe } from "node:test";
+import type { Decision } from "../../src/api/sessions";
+import type { Experiment } from "../../src/model/experiment";
+import { closeBrowserAfterwards, countPixels, type Operator, scenario, waitFor } from "./harness";
+import { SMALL_RIG, textFile } from "./samples";
+
+const saved = async ({ page, server }: Operator) => {
+  await page.getByRole("status").getByText("Saved", { exact: true }).waitFor();
+  return (await server.api<{ experiment: Experiment }>("/experiments/1")).experiment;
+};
+
+const counts = ({ page }: Operator) =>
+  page
+    .locator(".matrix tbody tr")
+    .evaluateAll((rows) =>
+      rows.map((row) => [...row.querySelectorAll("td")].map((cell) => Number(cell.textContent))),
+    );
+
+/** Two phases of one frequency, one to a trial, where the simulated participant looks. */
+const TWO_PHASES: Experiment = {
+  version: 1,
+  name: "two phases",
+  sequences: [0, 180].map((phase, index) => ({
+    name: `<b>${phase}`,
+    code: index + 1,
+    duration: 2,
+    sensor: { mirror: "square" },
+    stimuli: [{ type: "rectangle", name: "square", size: 400, flicker: { frequency: 15, phase } }],
+  })),
+  blocks: [{ sequences: ["<b>0", "<b>180"], repeat: 3, gap: 0.5 }],
+};
+
+describe("decoding", () => {
+  closeBrowserAfterwards();
+
+  scenario(
+    "sessions are pooled and decoded, their matrix is saved and opened, and a model is trained",
+    { rig: SMALL_RIG, width: 768 },
+    async (operator) => {
+      const { page, server, press, field, region, see } = operator;
+      for (const participant of ["P1", "P1"]) await server.simulate({ experiment: TWO_PHASES, participant });
+      await operator.open("review/1");
+      await operator.follow("Decode");
+      await field("Method").selectOption("lda");
+      await press("Decode");
+      await region("Decode the trials").getByRole("alert").waitFor();
+
+      await field("Method").selectOption("phase");
+      await page.getByText("Pool with other sessions of P1").click();
+      await field("Session 2").check();
+      await press("Decode");
+      assert.match(await operator.readout("Accuracy"), /^100 %\s*chance 50 %/);
+      assert.deepEqual(await counts(operator), [
+        [6, 0, 0],
+        [0, 6, 0],
+      ]);
+      assert.equal(await page.locator(".polar .trial").count(), 12);
+      await region("Transfer rate against window length").locator("canvas").waitFor();
+      await see("Best", region("Circular statistics"));
+      await operator.checkFits();
+
+      await press("Train this participant's model");
+      await region("Model for live sessions").getByRole("link", { name: "Session 2" }).waitFor();
+
+      await field("Encoding").selectOption("utf-16");
+      const xml = readFileSync(await operator.download(() => press("Save as XML")), "utf16le");
+      assert.match(xml, /Name="P1" SubType="Simulated[^]*<C1>6</);
+      await operator.open("review");
+      await operator.choose(
+        "Open a matrix…",
+        textFile("worse.xml", xml.replace("<C2>0<", "<C2>6<"), "utf16le"),
+      );
+      await see("worse.xml");
+      assert.deepEqual(await counts(operator), [
+        [6, 6, 0],
+        [0, 6, 0],
+      ]);
+      await field("Decisions a symbol").fill("2");
+      await field("From one selection to the next").fill("3");
+      await page.getByRole("row", { name: "Errors left standing 56.3 % 2.00 10.00" }).waitFor();
+      await page.getByLabel("is undo").check();
+      await see("never finishes");
+      assert.equal(await page.locator("main b").count(), 0);
+    },
+  );
+
+  scenario("a speller is set up, previewed, run and reviewed", { rig: SMALL_RIG }, async (operator) => {
+    const { page, field, press, see } = operator;
+    await operator.open("design");
+    await press(/^ssvep-speller/);
+    for (const [label, text] of Object.entries({
+      Rows: "1",
+      Columns: "3",
+      "Each next key adds": "2",
+      Symbols: "<b",
+      "Text to copy": "x",
+    }))
+      await field(label).fill(text);
+    await see(/no key types "x"/);
+    await field("Text to copy").fill("<b");
+    const preview = operator.region("Preview").locator("canvas");
+    await waitFor(
+      "the keys",
+      async () =>
+        (await page.locator(".stage[aria-busy=false]").count()) &&
+        (await countPixels(preview, [255, 255, 255])) > 0,
+    );
+    await operator.checkFits();
+    await press("Run…");
+    await press("Start");
+    // On a busy machine the participant may misspell, so the page is held against what was stored.
+    await operator.button("Review this session").waitFor();
+    const { decisions } = await operator.server.api<{ decisions: Decision[] }>("/sessions/1/decisions");
+    await waitFor(
+      "the text",
+      async () => (await page.locator(".spelt").textContent()) === decisions[1]?.text,
+    );
+    await press("Review this session");
+    await operator.follow("Live decisions");
+    await operator.region("Confusion matrix").waitFor();
+    assert.equal(
+      (await counts(operator)).flat().reduce((sum, count) => sum + count),
+      2,
+    );
+  });
+
+  scenario("a cursor task keeps the keys that were not edited", {}, async (operator) => {
+    const template = await operator.server.api<Experiment>("/templates/cursor-3d");
+    await operator.server.api("/experiments", { experiment: template });
+    await operator.open("design/1");
+    await operator.field("Weights").first().fill("C3-A1 = 1\n2 = -0,5");
+    await operator.field("Burg order").fill("16");
+    const [first, ...others] = template.task!.controls!;
+    const controls = [{ ...first, weights: { "C3-A1": 1, 2: -0.5 } }, ...others];
+    await operator.page.reload();
+    assert.deepEqual(await saved(operator), {
+      ...template,
+      task: { ...template.task, controls, order: 16 },
+      sequences: [],
+      blocks: [],
+    });
+  });
+});
