@@ -109,8 +109,9 @@ Recording readWav(std::string_view bytes) {
 
   Recording recording{info.samplerate, info.channels};
   std::array<float, 8192> block{};
-  for (sf_count_t count = 0; (count = sf_read_float(file.get(), block.data(), block.size())) > 0;)
-    recording.samples.insert(recording.samples.end(), block.begin(), block.begin() + count);
+  // By frames: asked for samples, the library can give one more, out of the chunk after the data.
+  for (sf_count_t count = 0; (count = sf_readf_float(file.get(), block.data(), block.size() / 2)) > 0;)
+    recording.samples.insert(recording.samples.end(), block.begin(), block.begin() + count * info.channels);
   if (recording.frames() == 0) refuse("holds no samples");
   recording.samples.shrink_to_fit();
   findPeaks(recording);
