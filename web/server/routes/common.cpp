@@ -125,11 +125,10 @@ OpenSession::OpenSession(Services& services, const Request& request)
       reader(*database, info.id) {}
 
 Json describeChannels(const SignalLayout& layout) {
-  constexpr std::array<std::string_view, 4> kRoles{"eeg", "loopback", "marker", "auxiliary"};
   Json channels = Json::array();
   for (const Channel& channel : layout.channels) {
     channels.push_back({{"name", channel.name},
-                        {"role", kRoles[static_cast<std::size_t>(channel.role)]},
+                        {"role", nameOf(channel.role)},
                         {"unit", channel.unit}});
   }
   return channels;
