@@ -56,7 +56,8 @@ __attribute__((flatten)) auto runNarrow(const Kernel& kernel) {
   return kernel(NarrowVector{});
 }
 
-#if defined(__x86_64__)
+// Clang does not flatten all the way down, and refuses to pass a wide vector to what it has not inlined.
+#if defined(__x86_64__) && !defined(__clang__)
 template <typename Kernel>
 __attribute__((target("avx2,fma"), flatten)) auto runWide(const Kernel& kernel) {
   return kernel(WideVector{});
@@ -66,7 +67,7 @@ __attribute__((target("avx2,fma"), flatten)) auto runWide(const Kernel& kernel) 
 // Calls `kernel` with a zero vector of the widest type that the processor has.
 template <typename Kernel>
 auto vectorised(const Kernel& kernel) {
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(__clang__)
   if (wideVectorsAllowed && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
     return runWide(kernel);
 #endif
