@@ -27,7 +27,7 @@ tr > :first-child, .facts th, .facts td, .overall td:nth-child(2) { text-align: 
 .facts td:first-child { width: 11em }
 .facts td:first-child, .overall td:nth-child(2), .note { color: #545c66 }
 .note, .overall td:nth-child(2), .columns table { font-size: .88em }
-.tests { font-size: .8em }
+.tests { font-size: .76em }
 .tests td, .tests th, .columns td, .columns th { padding: 1px 3px }
 .banner, .simulated { padding: 7px 12px; border-left: 5px solid #7a5cc7; background: #f1edfb }
 .banner { font-size: 1.2em; font-weight: 600 }

@@ -82,9 +82,9 @@ Judgement judge(const Latencies& latencies, const Limits& limits) {
     if (measured.ms.empty()) continue;
     Distribution all;
     for (const double ms : measured.ms) all.add(ms);
-    if (const double found = limit.jitter ? all.sd() : all.mean(); found > limit.ms) {
-      object(Outcome::Fail, fmt::format("{}{} is {:.2f} ms, above the limit of {:g} ms.", title,
-                                        limit.jitter ? " jitter" : "", found, limit.ms));
+    if ((limit.jitter ? all.sd() : all.mean()) > limit.ms) {
+      object(Outcome::Fail, fmt::format("{}{} is above the limit of {:g} ms.", title,
+                                        limit.jitter ? " jitter" : "", limit.ms));
     }
   }
   return judgement;

@@ -7,9 +7,9 @@
 #include <algorithm>
 #include <functional>
 
+#include "appliance/certify/certificate.h"
 #include "appliance/certify/charts.h"
 #include "appliance/certify/html.h"
-#include "appliance/certify/measures.h"
 
 namespace photic {
 namespace {
@@ -86,12 +86,14 @@ std::string overallOf(const Json& certificate) {
     };
     const Json& limits = certificate.at("limits");
     const std::string name(info.name);
+    const auto bound = [&](const char* key) {
+      return figureText(numberOf(measured, key), numberOf(measured, "resolution"));
+    };
     const bool inDoubt = measured.value("below_resolution", true);
-    rows.push_back(
-        {std::string(info.title), std::string(info.meaning), textOf(measured, "text"),
-         inDoubt ? "–"
-                 : fmt::format("{:.2f} to {:.2f}", numberOf(measured, "min"), numberOf(measured, "max")),
-         shown(measured, "resolution", 3), shown(limits, name, 6), shown(limits, name + "_jitter", 6)});
+    rows.push_back({std::string(info.title), std::string(info.meaning), textOf(measured, "text"),
+                    inDoubt ? "–" : fmt::format("{} to {}", bound("min"), bound("max")),
+                    shown(measured, "resolution", 3), shown(limits, name, 6),
+                    shown(limits, name + "_jitter", 6)});
   }
   return html::table({"Measure", "", "Mean ± SD", "Range", "Resolution", "Limit", "SD limit"}, rows,
                      "overall") +
