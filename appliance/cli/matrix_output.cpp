@@ -13,6 +13,7 @@ namespace {
 
 // More columns than this would wrap in a terminal.
 constexpr std::size_t kMostColumns = 12;
+constexpr std::size_t kEnoughForACell = 5;
 
 XmlEncoding encodingOf(const Arguments& arguments) {
   return arguments.has("--utf16") ? XmlEncoding::Utf16 : XmlEncoding::Utf8;
@@ -86,6 +87,8 @@ void printMatrix(const Json& matrix) {
   fmt::print("\n");
   printRate("Transfer rate", matrix["itr"]);
   printRate("Mutual information", matrix["mutual_information"]);
+  if (matrix["selections"] < kEnoughForACell * rows.size() * rows.size())
+    fmt::print("{:<20}(tends to be too high with so few selections)\n", "");
 }
 
 }  // namespace photic

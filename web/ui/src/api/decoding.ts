@@ -93,6 +93,7 @@ export interface Evaluation {
 export interface Model {
   session: number;
   stored_at: string;
+  simulated: boolean;
   model: { summary: string } | null;
   error: string | null;
 }

@@ -9,6 +9,7 @@ import { downloadText, safeFileName } from "../widgets/files";
 import { Panel, Readout } from "../widgets/layout";
 
 const MOST_DRAWN = 100;
+const ENOUGH_FOR_A_CELL = 5;
 const ENCODINGS = [
   ["utf-8", "UTF-8"],
   ["utf-16", "UTF-16"],
@@ -129,8 +130,11 @@ export function MatrixPanel({ matrix }: { matrix: Matrix }) {
       {used.length < rows.length && (
         <small>Not drawn: {counted(rows.length - used.length, "choice")}, neither cued nor chosen.</small>
       )}
-      {selections < rows.length ** 2 && (
-        <small>With so few selections for each cell, the mutual information is a poor estimate.</small>
+      {selections < ENOUGH_FOR_A_CELL * rows.length ** 2 && (
+        <small>
+          With so few selections for each cell, the mutual information is a poor estimate, and tends to be too
+          high.
+        </small>
       )}
     </Panel>
   );

@@ -1,5 +1,5 @@
 import type { Evaluation, PhaseResult } from "../api/decoding";
-import { range } from "../model/edit";
+import { angleNear, range } from "../model/edit";
 import { fixed, percent, trimmed } from "../model/format";
 import { seriesColor } from "../plots/theme";
 import { Panel, Table } from "../widgets/layout";
@@ -34,7 +34,7 @@ function PolarPlot({ phase, shown }: { phase: PhaseResult; shown: number[] }) {
             <g key={step}>
               <Ray degrees={step * 45} />
               <text x={x} y={y}>
-                {step * 45}°
+                {angleNear(step * 45, 1)}°
               </text>
             </g>
           );

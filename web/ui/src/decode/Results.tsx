@@ -171,7 +171,7 @@ export function Results({ result }: { result: Evaluation }) {
         <p class="muted">
           {circumstances(result)}
           <br />
-          {result.validation}
+          Validation: {result.validation}
         </p>
         <Callouts tone="warning" texts={result.warnings} />
       </Panel>

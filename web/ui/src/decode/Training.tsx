@@ -5,7 +5,7 @@ import { link } from "../shell/router";
 import type { Job } from "../shell/transfers";
 import { Button } from "../widgets/Button";
 import { Panel, Table } from "../widgets/layout";
-import { Await, Callout, Callouts } from "../widgets/states";
+import { Await, Callout, Callouts, SimulatedMark } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
 import type { Work } from "./work";
 import { WorkState } from "./WorkState";
@@ -31,7 +31,9 @@ function Models({ participant, renewed }: { participant: string; renewed: unknow
                   <a href={link("review", model.session, "decode")}>Session {model.session}</a>
                 </td>
                 <td class="muted">{dateTime(model.stored_at)}</td>
-                <td class="main">{model.model?.summary ?? model.error}</td>
+                <td class="main">
+                  {model.simulated && <SimulatedMark />} {model.model?.summary ?? model.error}
+                </td>
               </tr>
             ))}
           </Table>
