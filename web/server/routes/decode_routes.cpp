@@ -78,6 +78,7 @@ Response listModels(Services& services, const Request& request) {
     // One from a later release must not hide the others.
     try {
       entry["model"] = describeModel(stored->json);
+      entry["model"]["simulated"] = database->session(id).simulated;
     } catch (const InputError& error) {
       entry["error"] = error.what();
     }

@@ -93,7 +93,6 @@ export interface Evaluation {
 export interface Model {
   session: number;
   stored_at: string;
-  simulated: boolean;
-  model: { summary: string } | null;
+  model: { summary: string; simulated: boolean } | null;
   error: string | null;
 }

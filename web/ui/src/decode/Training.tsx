@@ -32,7 +32,7 @@ function Models({ participant, renewed }: { participant: string; renewed: unknow
                 </td>
                 <td class="muted">{dateTime(model.stored_at)}</td>
                 <td class="main">
-                  {model.simulated && <SimulatedMark />} {model.model?.summary ?? model.error}
+                  {model.model?.simulated && <SimulatedMark />} {model.model?.summary ?? model.error}
                 </td>
               </tr>
             ))}
