@@ -11,6 +11,8 @@ namespace {
 constexpr double kHighestHarmonicHz = 90;
 constexpr double kMainsMarginHz = 1.5;
 constexpr double kNoEvidence = -30;  // of flat channels
+// Whitening is never exact, and over more channels than this its errors add up to false evidence.
+constexpr double kTrustedRank = 8;
 // What the fundamental adds to its chi-squared in a second: from the weakest head up, in equal ratios.
 constexpr double kWeakestPerSecond = 2.5;
 constexpr double kStrengthRatio = 2.5;
@@ -72,7 +74,8 @@ double LineDetector::logBayesFactor(std::size_t frequency, const Powers& powers,
     for (std::size_t i = 0; i < hypotheses; ++i)
       ratios[i] += hypotheses_[i].slopes[h] * powers[h] + hypotheses_[i].offsets[h];
   }
-  return logSumExp(std::span(ratios).first(hypotheses)) - std::log(hypotheses);
+  const double caution = std::sqrt(std::max(1.0, static_cast<double>(basis_.rows) / kTrustedRank));
+  return (logSumExp(std::span(ratios).first(hypotheses)) - std::log(hypotheses)) / caution;
 }
 
 std::span<const double> LineDetector::weigh(MatrixView signal, std::size_t lead, const Background& background,

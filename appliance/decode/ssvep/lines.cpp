@@ -138,6 +138,12 @@ bool ResponseRemover::removeStrongest(Matrix& signal) {
   if (static_cast<double>(signal.columns()) < kShortestResponseSeconds * rateHz_) return false;
   const MatrixView basis = orthonormalise_(signal);
   if (basis.rows == 0) return false;
+  if (basis.columns > longest_) {
+    // Grows the buffers to the longest stretch now, rather than whenever one turns up.
+    longest_ = basis.columns;
+    probe_.measure(basis, frequenciesHz_[0]);
+    sinusoid_.reshape(2, longest_);
+  }
   const Candidate best = strongestIn(basis);
   // Choosing the direction lets noise alone reach a ratio of about the rank.
   const double plainly = 12 + 1.5 * static_cast<double>(basis.rows);

@@ -56,6 +56,7 @@ class ResponseRemover {
   References fundamentals_;
   Orthonormaliser orthonormalise_;
   LineProbe probe_;
+  std::size_t longest_ = 0;
   Matrix projections_, totals_, overlaps_, sinusoid_;
 };
 
