@@ -10,7 +10,6 @@ namespace {
 
 constexpr double kOrderSeconds = 0.1;  // one cycle of alpha
 constexpr std::size_t kMostPredictors = 256;
-constexpr std::size_t kSamplesPerPredictor = 4;
 constexpr double kRidge = 1e-4;
 // The fitted spectrum is smoothed over this, so that it can follow a rhythm but not cancel a line.
 constexpr double kSmoothingHz = 1.5;
@@ -18,6 +17,12 @@ constexpr double kTaperSeconds = 0.1;
 constexpr double kBurstSeconds = 0.25;
 constexpr double kBurstPower = 4;  // times the median
 constexpr int kMostEarlierTrials = 4;
+
+// An overfitted model favours whichever line was taken out before the fit, and more so the more channels add
+// to that line's power.
+std::size_t samplesPerPredictor(std::size_t channels) {
+  return std::max<std::size_t>(4, channels * channels / 32);
+}
 
 void scaleColumns(Matrix& signal, std::size_t first, std::size_t count, double gain) {
   for (std::size_t row = 0; row < signal.rows(); ++row) {
@@ -121,7 +126,7 @@ const Matrix& Whitener::operator()(MatrixView signal, std::size_t lead, const Ba
   const std::size_t outputs = spatial.rows > 0 ? spatial.rows : signal.rows;
   const std::size_t order =
       std::min({lead, affordableOrder(outputs, rateHz_), background.lagged.rows() / signal.rows - 1,
-                (background.samples + signal.columns) / (kSamplesPerPredictor * outputs)});
+                (background.samples + signal.columns) / (samplesPerPredictor(outputs) * outputs)});
   signal_.assign(signal);
   lagged_.assign(background.lagged.view().someRows(0, (order + 1) * signal.rows));
   if (spatial.rows > 0) mix(spatial, order);
