@@ -27,6 +27,7 @@ add_subdirectory(benchmarks)
 add_compile_options(-O0)
 
 add_subdirectory(support)
+add_subdirectory(decode)
 
 foreach(layer ${layers})
   # tests/LAYER/*.cpp become test-LAYER.
