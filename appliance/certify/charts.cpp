@@ -59,7 +59,7 @@ class BarChart {
     const double width = std::min(36.0, 0.84 * room / bars);
     double x = center - bars * width / 2;
     std::string svg = text(center, kBase + 12, cluster.label);
-    for (const Bar& bar : cluster.bars) {
+    for (const StackedBar& bar : cluster.bars) {
       double y = kBase;
       for (const BarSegment& segment : bar.segments) {
         const double height = heightOf(std::max(0.0, segment.ms));

@@ -12,14 +12,14 @@ struct BarSegment {
   std::string_view style;
   double ms = 0;
 };
-struct Bar {
+struct StackedBar {
   std::vector<BarSegment> segments;  // from the bottom
   std::string mark;                  // above it
 };
 // Bars that stand side by side over one label.
 struct BarCluster {
   std::string label;
-  std::vector<Bar> bars;
+  std::vector<StackedBar> bars;
 };
 struct BarGroup {
   std::string label;

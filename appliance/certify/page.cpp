@@ -105,14 +105,14 @@ std::string overallOf(const Json& certificate) {
              "note");
 }
 
-Bar barOf(const Json& test, Measure output, Measure wait, Measure lag) {
+StackedBar barOf(const Json& test, Measure output, Measure wait, Measure lag) {
   const bool video = output == Measure::Video;
   std::vector<std::pair<Measure, std::string_view>> parts{{Measure::Adc, "adc"},
                                                           {Measure::Processing, "processing"}};
   if (isMeasured(test, lag)) parts.emplace_back(wait, video ? "video-wait" : "audio-wait");
   parts.emplace_back(isMeasured(test, lag) ? lag : output, video ? "video" : "audio");
   if (test.at("state") != "completed") return {{}, "×"};
-  Bar bar;
+  StackedBar bar;
   for (const auto& [measure, style] : parts) {
     if (isMeasured(test, measure)) {
       bar.segments.push_back({style, numberOf(measureOf(test, measure), "mean")});
@@ -123,8 +123,8 @@ Bar barOf(const Json& test, Measure output, Measure wait, Measure lag) {
   return bar;
 }
 
-std::vector<Bar> barsOf(const Json& test) {
-  std::vector<Bar> bars{barOf(test, Measure::Video, Measure::VblankWait, Measure::DisplayLag)};
+std::vector<StackedBar> barsOf(const Json& test) {
+  std::vector<StackedBar> bars{barOf(test, Measure::Video, Measure::VblankWait, Measure::DisplayLag)};
   if (applies(measureOf(test, Measure::Audio)))
     bars.push_back(barOf(test, Measure::Audio, Measure::SoundWait, Measure::AudioLag));
   return bars;
@@ -133,7 +133,7 @@ std::vector<Bar> barsOf(const Json& test) {
 double tallestOf(const Tests& tests) {
   double tallest = 0;
   for (const Json* test : tests) {
-    for (const Bar& bar : barsOf(*test)) {
+    for (const StackedBar& bar : barsOf(*test)) {
       double ms = 0;
       for (const BarSegment& segment : bar.segments) ms += std::max(0.0, segment.ms);
       tallest = std::max(tallest, ms);
