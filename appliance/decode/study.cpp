@@ -49,8 +49,8 @@ double areaUnderCurve(const std::vector<double>& positives, std::vector<double> 
   std::ranges::sort(negatives);
   double halves = 0;
   for (const double score : positives) {
-    const auto ties = std::ranges::equal_range(negatives, score);
-    halves += static_cast<double>((ties.begin() - negatives.begin()) + (ties.end() - negatives.begin()));
+    const auto ties = std::equal_range(negatives.begin(), negatives.end(), score);
+    halves += static_cast<double>((ties.first - negatives.begin()) + (ties.second - negatives.begin()));
   }
   return halves / 2 / static_cast<double>(positives.size() * negatives.size());
 }

@@ -52,8 +52,8 @@ void SoundJudge::gatherSounds() {
 }
 
 std::span<const SoundJudge::Played> SoundJudge::soundsOf(const TrialRecord& trial) const {
-  const auto found = std::ranges::equal_range(played_, trial.number, {}, &Played::trial);
-  return {found.begin(), found.end()};
+  return {std::ranges::lower_bound(played_, trial.number, {}, &Played::trial),
+          std::ranges::upper_bound(played_, trial.number, {}, &Played::trial)};
 }
 
 const std::optional<SoundShape>& SoundJudge::shape(const SoundCue& cue) const {
