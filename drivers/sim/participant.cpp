@@ -11,7 +11,7 @@ namespace {
 constexpr double kResonance = kTurn * 14;
 constexpr double kDamping = 0.35;
 constexpr double kAdaptationSeconds = 0.08;
-constexpr double kResponseMicrovolts = 7;
+constexpr double kResponseMicrovolts = 10;
 constexpr double kRectified = 0.8;
 constexpr double kNoiseMicrovolts = 3.5;  // of each of the bands that add up to 1/f
 constexpr double kHumMicrovolts = 2;
