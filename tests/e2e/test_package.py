@@ -45,7 +45,7 @@ def commands(usr):
     listing = output(usr / "bin/photic", "--help").lower().split("subcommands:")[1]
     names = re.findall(r"^  ([a-z][a-z-]*) ", listing, re.MULTILINE)
     assert {"run", "export", "serve"} <= set(names)
-    option = re.compile(r"^ +(?:-h, *)?(--[a-z-]+)", re.MULTILINE)
+    option = re.compile(r"^ +(?:-h, *)?(--[a-z0-9-]+)", re.MULTILINE)
     return {name: set(option.findall(output(usr / "bin/photic", name, "--help"))) for name in names}
 
 
@@ -105,7 +105,7 @@ def test_the_man_page_has_every_command_and_option(usr, commands):
     described = {section.split()[0]: section for section in sections}
     assert described.keys() == commands.keys()
     for name, options in commands.items():
-        assert set(re.findall(r"^(?:\\fB|\.B )(--[a-z-]+)", common + described[name], re.MULTILINE)) == options
+        assert set(re.findall(r"^(?:\\fB|\.B )(--[a-z0-9-]+)", common + described[name], re.MULTILINE)) == options
 
 
 def test_completion_offers_every_command_and_option(usr, commands):
