@@ -23,7 +23,7 @@ constexpr Duration kGoingDown = 60s;
 
 }  // namespace
 
-Box::Box(ServiceFiles files, BoxRole role) : files_(std::move(files)), role_(role) {
+BoxKeeper::BoxKeeper(ServiceFiles files, BoxRole role) : files_(std::move(files)), role_(role) {
   if (role_ == BoxRole::ServiceWithScreen) screen_.emplace(files_);
   look();
   watcher_ = std::jthread([this](const std::stop_token& stop) {
@@ -35,7 +35,7 @@ Box::Box(ServiceFiles files, BoxRole role) : files_(std::move(files)), role_(rol
   });
 }
 
-IdleNotice Box::currentNotice() {
+IdleNotice BoxKeeper::currentNotice() {
   IdleNotice notice;
   if (role_ == BoxRole::Guest) return notice;
   try {
@@ -52,7 +52,7 @@ IdleNotice Box::currentNotice() {
   return notice;
 }
 
-void Box::look() {
+void BoxKeeper::look() {
   const HealthReading reading = readHealth(systemPath("sys"));
   IdleNotice notice = currentNotice();
   const Instant now = systemClock().now();
@@ -66,7 +66,7 @@ void Box::look() {
   for (const HealthWarning& warning : begun) std::cerr << "Warning: " + warning.message + '\n';
 }
 
-Json Box::describe() const {
+Json BoxKeeper::describe() const {
   const std::scoped_lock lock(mutex_);
   Json warnings = Json::array();
   for (const HealthWarning& warning : health_.warnings())
@@ -82,12 +82,12 @@ Json Box::describe() const {
           {"warnings", warnings}};
 }
 
-void Box::noteBrowser() {
+void BoxKeeper::noteBrowser() {
   const std::scoped_lock lock(mutex_);
   need_.noteUse(systemClock().now());
 }
 
-void Box::administer(const Json& request) {
+void BoxKeeper::administer(const Json& request) {
   if (role_ == BoxRole::Guest || !canAdminister()) {
     throw InputError(
         "Photic does this only where it runs as a system service. Use the machine's own controls.");
@@ -103,7 +103,7 @@ void Box::administer(const Json& request) {
   goingDownUntil_ = systemClock().now() + kGoingDown;
 }
 
-Box::InUse::InUse(Box& box) : box_(box) {
+BoxKeeper::InUse::InUse(BoxKeeper& box) : box_(box) {
   {
     const std::scoped_lock lock(box_.mutex_);
     if (systemClock().now() < box_.goingDownUntil_) throw BusyError("The box is shutting down.");
@@ -112,7 +112,7 @@ Box::InUse::InUse(Box& box) : box_(box) {
   if (box_.screen_) box_.screen_->lend();
 }
 
-Box::InUse::~InUse() {
+BoxKeeper::InUse::~InUse() {
   const std::scoped_lock lock(box_.mutex_);
   box_.inUse_ = false;
   box_.need_.noteUse(systemClock().now());

@@ -16,9 +16,9 @@ enum class BoxRole { Guest, Service, ServiceWithScreen };
 
 // The machine that the engine runs on: its health, its addresses, its date and power, and its monitor between
 // sessions. A thread of its own looks once a second.
-class Box {
+class BoxKeeper {
  public:
-  Box(ServiceFiles files, BoxRole role);
+  BoxKeeper(ServiceFiles files, BoxRole role);
 
   // The API's Box. These two never wait for a device or the disk.
   Json describe() const;
@@ -31,13 +31,13 @@ class Box {
   class InUse {
    public:
     // Throws BusyError if the box is about to go down.
-    explicit InUse(Box& box);
+    explicit InUse(BoxKeeper& box);
     ~InUse();
     InUse(const InUse&) = delete;
     InUse& operator=(const InUse&) = delete;
 
    private:
-    Box& box_;
+    BoxKeeper& box_;
   };
 
  private:

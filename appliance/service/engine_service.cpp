@@ -181,7 +181,7 @@ void EngineService::carryOut(Order& order) {
     box_.administer(order.call.request());
     return order.call.reply({});
   }
-  const Box::InUse inUse(box_);
+  const BoxKeeper::InUse inUse(box_);
   if (order.kind == RunKind::Certification) return certify(order.call);
   if (order.kind) return run(order.call, *order.kind);
   order.call.reply(checkDevices(command, files_.rig()));

@@ -53,7 +53,7 @@ class EngineService {
   const ServiceFiles files_;
   const EngineLock scratchLock_;
   EngineListener listener_;
-  Box box_;
+  BoxKeeper box_;
 
   std::mutex mutex_;
   std::condition_variable_any changed_;
