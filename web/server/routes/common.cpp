@@ -127,9 +127,7 @@ OpenSession::OpenSession(Services& services, const Request& request)
 Json describeChannels(const SignalLayout& layout) {
   Json channels = Json::array();
   for (const Channel& channel : layout.channels) {
-    channels.push_back({{"name", channel.name},
-                        {"role", nameOf(channel.role)},
-                        {"unit", channel.unit}});
+    channels.push_back({{"name", channel.name}, {"role", nameOf(channel.role)}, {"unit", channel.unit}});
   }
   return channels;
 }
