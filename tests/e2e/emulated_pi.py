@@ -146,6 +146,11 @@ class EmulatedPi(Server):
         self.wait_for_console(r"Reached target \S*multi-user")
         patiently(self.answers, "the first page")
 
-    def wait_until_down(self):
+    def take_down(self, route):
+        """Returns the console's output once the Pi is down."""
+        try:
+            self.post(route)
+        except ConnectionError:
+            print(f"{route} got no answer: the web process was stopped first.", flush=True)
         self.process.wait(PATIENCE_S)
         return self.console()
