@@ -6,8 +6,9 @@ if(PHOTIC_FUZZ OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
 endif()
 
 if(PHOTIC_SANITIZE STREQUAL "thread")
-  # That part of the runtime only defines operator new, and a test that counts allocations has its own.
-  add_link_options(-fno-sanitize-link-c++-runtime)
+  # Tests that count allocations define operator new, as this runtime does. The runtime's wins, so they
+  # count none here.
+  add_link_options(LINKER:--allow-multiple-definition)
 endif()
 
 # More than halves the time to build: the heavy headers are compiled once, and JSON is not optimised.
