@@ -16,7 +16,9 @@ constexpr Duration kPatience = 60s;
 std::filesystem::path adminSocket() { return systemPath("run/photic-admin.sock"); }
 
 void ask(const std::string& request, std::string_view what) {
-  const std::string reply = exchangeOverSocket(adminSocket(), {request + "\n"}, kPatience);
+  // systemd keeps the connection open until the helper ends, and by then the box may be going down.
+  const std::string reply =
+      exchangeOverSocket(adminSocket(), {request + "\n"}, kPatience, MessageEnd::Newline);
   if (trim(reply) == "ok") return;
   throw Error(fmt::format("The box could not {}: {}. `journalctl -t photic-admin` may say more.", what,
                           reply.empty() ? "photic-admin.socket does not answer" : trim(reply)));

@@ -52,7 +52,7 @@ bool sendAll(const UniqueFd& socket, std::string_view bytes) {
 }
 
 // Empty unless the other side finished sending.
-std::string receiveAll(const UniqueFd& socket) {
+std::string receive(const UniqueFd& socket, MessageEnd end) {
   std::string bytes;
   std::array<char, 64 << 10> piece;
   for (;;) {
@@ -60,13 +60,15 @@ std::string receiveAll(const UniqueFd& socket) {
     if (count == 0) return bytes;
     if (count < 0 && errno != EINTR) return "";
     if (count > 0) bytes.append(piece.data(), static_cast<std::size_t>(count));
+    if (end == MessageEnd::Newline && bytes.ends_with('\n')) return bytes;
   }
 }
 
 }  // namespace
 
 std::string exchangeOverSocket(const std::filesystem::path& path,
-                               std::initializer_list<std::string_view> pieces, Duration patience) {
+                               std::initializer_list<std::string_view> pieces, Duration patience,
+                               MessageEnd end) {
   const UniqueFd socket = openSocket();
   setPatience(socket, patience);
   const SocketAddress address(path);
@@ -74,14 +76,14 @@ std::string exchangeOverSocket(const std::filesystem::path& path,
       ::connect(socket.get(), address.get(), address.size()) == 0 &&
       std::ranges::all_of(pieces, [&](std::string_view piece) { return sendAll(socket, piece); }) &&
       ::shutdown(socket.get(), SHUT_WR) == 0;
-  return sent ? receiveAll(socket) : "";
+  return sent ? receive(socket, end) : "";
 }
 
 Json callEngine(const std::filesystem::path& workFolder, const Json& request, Duration patience,
                 std::string_view experiment) {
-  Json reply = Json::parse(
-      exchangeOverSocket(workFolder / kSocketName, {dumpJson(request), "\n", experiment}, patience), nullptr,
-      false);
+  Json reply = Json::parse(exchangeOverSocket(workFolder / kSocketName, {dumpJson(request), "\n", experiment},
+                                              patience, MessageEnd::Close),
+                           nullptr, false);
   if (!reply.is_object())
     throw EngineUnreachable("The engine does not answer. If this goes on, restart Photic.");
   if (reply.contains("result")) return std::move(reply["result"]);
@@ -94,7 +96,7 @@ Json callEngine(const std::filesystem::path& workFolder, const Json& request, Du
 
 EngineCall::EngineCall(UniqueFd socket) : socket_(std::move(socket)) {
   setPatience(socket_, kCallerPatience);
-  bytes_ = receiveAll(socket_);
+  bytes_ = receive(socket_, MessageEnd::Close);
 }
 
 Json EngineCall::request() const {

@@ -28,9 +28,12 @@ class EngineUnreachable : public Error {
   using Error::Error;
 };
 
-// Sends the pieces to a Unix socket, and gives all that comes back; nothing if that fails.
+enum class MessageEnd { Close, Newline };
+
+// Sends the pieces to a Unix socket, and gives the reply; nothing if that fails.
 std::string exchangeOverSocket(const std::filesystem::path& path,
-                               std::initializer_list<std::string_view> pieces, Duration patience);
+                               std::initializer_list<std::string_view> pieces, Duration patience,
+                               MessageEnd end);
 
 // Gives the engine's result, or throws what the engine threw.
 Json callEngine(const std::filesystem::path& workFolder, const Json& request, Duration patience,

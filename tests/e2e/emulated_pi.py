@@ -148,9 +148,6 @@ class EmulatedPi(Server):
 
     def take_down(self, route):
         """Returns the console's output once the Pi is down."""
-        try:
-            self.post(route)
-        except ConnectionError:
-            print(f"{route} got no answer: the web process was stopped first.", flush=True)
+        self.post(route)
         self.process.wait(PATIENCE_S)
         return self.console()

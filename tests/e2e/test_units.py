@@ -194,8 +194,15 @@ def test_date_and_power_go_through_the_helper_but_not_during_a_session(units):
     assert units.get("/box")["date_synchronised"]
     assert "time server" in units.call("PUT", "/box/date", {"unix_s": 1_900_000_000}, status=409)["message"]
 
-    units.post("/box/restart")
+    # The answer must not wait for the helper, whose last act stops the web process.
+    answered = system.root / "answered"
+    system.stand_in("sleep", f'until [ -e "{answered}" ]; do {shutil.which("sleep")} 0.05; done')
+    try:
+        units.post("/box/restart")
+    finally:
+        answered.touch()
     units.post("/box/shutdown")
+    wait_for(lambda: len(system.commands()) == 3, "the helper's commands")
     assert [line.split()[-1] for line in system.commands()[1:]] == ["reboot.target", "poweroff.target"]
     assert "shutting down" in units.post("/run", {"seconds": 1}, status=409)["message"]
 
