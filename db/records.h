@@ -47,6 +47,7 @@ struct SessionInfo {
 
   // Sample numbers run from 0 to just below this.
   std::int64_t length() const { return samplesRecorded + samplesLost; }
+  double seconds() const { return rateHz > 0 ? static_cast<double>(length()) / rateHz : 0; }
 };
 
 // One page flip. If `vblank` is later than `drawnFor`, the refreshes from drawnFor on were missed.

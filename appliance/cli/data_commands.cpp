@@ -46,7 +46,7 @@ void printSessions(const std::vector<SessionInfo>& sessions) {
   constexpr std::string_view kRow = "{:>7}  {:<20}  {:<11}  {:>8}  {:<12}  {}{}\n";
   fmt::print(kRow, "Session", "Started (UTC)", "State", "Length", "Participant", "Experiment", "");
   for (const SessionInfo& s : sessions) {
-    const long seconds = s.rateHz > 0 ? std::lround(static_cast<double>(s.length()) / s.rateHz) : 0;
+    const long seconds = std::lround(s.seconds());
     fmt::print(kRow, s.id, printable(s.startedAt), nameOf(s.state),
                s.rateHz > 0 ? fmt::format("{}:{:02}", seconds / 60, seconds % 60) : "-",
                printable(s.participant), printable(s.experimentName), s.simulated ? " (SIMULATED)" : "");

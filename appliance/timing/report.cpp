@@ -74,7 +74,7 @@ Json describeSession(const SessionInfo& info) {
           {"experiment", info.experimentName},
           {"started_at", info.startedAt},
           {"simulated", info.simulated},
-          {"duration_s", info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0},
+          {"duration_s", info.seconds()},
           {"samples",
            {{"recorded", info.samplesRecorded}, {"lost", info.samplesLost}, {"rate_hz", info.rateHz}}}};
 }

@@ -36,8 +36,7 @@ Response exportAll(Services& services, const std::vector<SessionId>& ids, Body& 
   for (const std::shared_ptr<Database> database = services.database.borrow(); const SessionId id : ids) {
     SessionReader reader(*database, id);
     const SessionInfo& info = sessions.emplace_back(reader.info());
-    const double seconds = info.rateHz > 0 ? static_cast<double>(info.length()) / info.rateHz : 0;
-    storedBytes += seconds * storedBytesPerSecond(reader.layout());
+    storedBytes += info.seconds() * storedBytesPerSecond(reader.layout());
   }
   requireRoom(services.files.database, storedBytes * (format == ExportFormat::Csv ? kCsvGrowth : 1));
 
