@@ -109,6 +109,8 @@ void BlockLoop::process(const Ticket& ticket) {
   if (acted) {
     state_.feedback.draft.endSample = stamp.endSample;
     state_.feedback.publish();
+    state_.feedbackForStills.draft = state_.feedback.draft;
+    state_.feedbackForStills.publish();
     if (state_.plan.mode) unshown_.push_back(stamp);
   }
   recorder_.add(stamp);

@@ -170,6 +170,7 @@ void FrameLoop::playPlaylist() {
     if (logging) log();
     state_.shown = {showing.sequence, showing.block};
     state_.tickShown = frame;
+    state_.trialShown = showing.trial;
     if (!playing) return;
     if (frame == 0) state_.begin({showing, stampOf(due), due}, last_.shown);
     if (!showing.waiting) state_.ticksShown += last_.vblank - due + 1;

@@ -67,6 +67,8 @@ struct RunState {
   // Between the closed loop and the frame loop.
   FeedbackExchange feedback;
   SpscQueue<FeedbackShown> feedbackShown{1024};
+  // The same for the operator's still of the screen, since an exchange has only one reader.
+  FeedbackExchange feedbackForStills;
 
   // To the supervisor, which never waits for the disk either; these hold many seconds.
   SpscQueue<FrameRecord> frames{16384};
@@ -81,6 +83,7 @@ struct RunState {
   std::atomic<std::int64_t> ticksShown = 0;
   std::atomic<ShownPlace> shown = ShownPlace{};
   std::atomic<std::int64_t> tickShown = 0;
+  std::atomic<std::int64_t> trialShown = 0;
 
   template <typename T>
   void post(SpscQueue<T>& queue, const T& item) {

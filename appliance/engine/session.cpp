@@ -119,6 +119,17 @@ class Session::Run {
     return progress;
   }
 
+  std::vector<Layer> layersShown() {
+    std::vector<Layer> layers;
+    if (!plan_.mode) return layers;
+    const ShownPlace place = state_.shown;
+    plan_.layersAt(place.sequence, state_.tickShown, layers);
+    if (place.sequence != Slot::kBlank)
+      state_.feedbackForStills.latest().addTo(layers, plan_,
+                                              {.block = place.block, .trial = state_.trialShown});
+    return layers;
+  }
+
  private:
   struct Ending {
     SessionState state = SessionState::Completed;
@@ -383,5 +394,6 @@ void Session::stop() { run_->stop(); }
 void Session::setPaused(bool paused) { run_->setPaused(paused); }
 void Session::note(const std::string& text) { run_->log(EventKind::Note, text); }
 SessionProgress Session::progress() const { return run_->progress(); }
+std::vector<Layer> Session::layersShown() { return run_->layersShown(); }
 
 }  // namespace photic

@@ -4,9 +4,11 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "appliance/experiment/experiment.h"
 #include "appliance/experiment/rig.h"
+#include "appliance/render/scene.h"
 #include "core/instant.h"
 #include "db/recorder.h"
 
@@ -65,6 +67,8 @@ class Session {
   void setPaused(bool paused);
   void note(const std::string& text);
   SessionProgress progress() const;
+  // What is on the screen, with a closed loop's feedback. From one thread at a time.
+  std::vector<Layer> layersShown();
 
  private:
   class Run;

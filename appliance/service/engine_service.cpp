@@ -100,6 +100,11 @@ void EngineService::answer(EngineCall& call) {
   // The web process calls only for those whom it has let in.
   box_.noteBrowser();
   if (command == "box") return call.reply(box_.describe());
+  if (command == "screen") {
+    return call.reply(
+        {{"run", status()},
+         {"layers", describeLayers(session_ != nullptr ? session_->layersShown() : std::vector<Layer>())}});
+  }
   if (command == "start") return admit(call, runKindNamed(request.at("kind").get<std::string>()));
   if (command == "doctor" || command == "impedance" || isAdministration(command))
     return admit(call, std::nullopt);

@@ -35,4 +35,8 @@ struct RunStatus {
 // The API's Run.
 Json describeRun(const RunStatus& run);
 
+// How the engine tells the web process what is on the screen.
+Json describeLayers(const std::vector<Layer>& layers);
+std::vector<Layer> readLayers(const Json& described);
+
 }  // namespace photic

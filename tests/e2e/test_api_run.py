@@ -6,10 +6,11 @@ import signal
 import socket
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
-from harness import SANITIZED, wait_for
+from harness import ROOT, SANITIZED, wait_for
 from server import Server, proc
 
 SMALL = {"display.mode": "640x480@60"}
@@ -64,6 +65,20 @@ def test_a_run_is_watched_paused_annotated_and_stopped(photic):
         assert [event["text"] for event in events if event["kind"] == "note"] == ["<b>blinked</b> 左"]
         assert whole["verdicts"] == server.get(f"/sessions/{session}/report")["verdicts"]
         assert server.get(f"/sessions/{session}/report") == photic.json("report", session)
+
+
+def test_the_still_shows_the_cursor_where_the_decoder_has_put_it(photic):
+    experiment = json.loads((ROOT / "experiments/cursor-2d.json").read_text())
+    experiment["task"].update(baseline=2, rounds=20)
+    with Server(photic, rig=SMALL) as server:
+        server.post("/run", {"experiment": experiment})
+
+        def ball_has_left_the_centre():
+            red, _, blue = np.asarray(Image.open(io.BytesIO(server.get("/run/screen"))).convert("RGB"), int).T
+            ball = np.argwhere(blue > red + 100) / blue.shape
+            return len(ball) > 0 and np.abs(ball.mean(axis=0) - 0.5).max() > 0.05
+
+        wait_for(ball_has_left_the_centre, "the blue ball to move")
 
 
 def test_a_refused_start_says_why_and_stores_nothing(server):

@@ -14,15 +14,20 @@ constexpr Duration kDevicePatience = 120s;
 
 }  // namespace
 
-Json EngineClient::run() {
-  const std::lock_guard lock(mutex_);
-  if (outdated_.exchange(false) || !run_ || systemClock().now() > askedAt_ + kFreshFor) {
-    run_.reset();
-    run_ = std::make_shared<const Json>(callEngine(workFolder_, {{"command", "status"}}, kAnswerPatience));
-    askedAt_ = systemClock().now();
+Json EngineClient::ask(std::string_view command, SharedAnswer& answer) {
+  const std::lock_guard lock(answer.mutex);
+  if (answer.outdated.exchange(false) || !answer.json || systemClock().now() > answer.askedAt + kFreshFor) {
+    answer.json.reset();
+    answer.json =
+        std::make_shared<const Json>(callEngine(workFolder_, {{"command", command}}, kAnswerPatience));
+    answer.askedAt = systemClock().now();
   }
-  return *run_;
+  return *answer.json;
 }
+
+Json EngineClient::run() { return ask("status", run_); }
+
+Json EngineClient::screen() { return ask("screen", screen_); }
 
 Json EngineClient::tell(const Json& command) { return call(command, kAnswerPatience, {}); }
 
@@ -37,7 +42,8 @@ Json EngineClient::order(const Json& command, std::string_view experiment) {
 
 Json EngineClient::call(const Json& command, Duration patience, std::string_view experiment) {
   Json result = callEngine(workFolder_, command, patience, experiment);
-  outdated_ = true;
+  run_.outdated = true;
+  screen_.outdated = true;
   return result;
 }
 

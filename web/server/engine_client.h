@@ -15,8 +15,10 @@ class EngineClient {
  public:
   explicit EngineClient(std::filesystem::path workFolder) : workFolder_(std::move(workFolder)) {}
 
-  // The API's Run, or null. Viewers share one answer for a moment, so their number costs the engine nothing.
+  // The API's Run, or null.
   Json run();
+  // That as `run`, and the `layers` that are on the screen.
+  Json screen();
   // For what the engine answers at once.
   Json tell(const Json& command);
   void stop();
@@ -26,14 +28,21 @@ class EngineClient {
   Json order(const Json& command, std::string_view experiment = {});
 
  private:
+  // Viewers share one answer for a moment, so their number costs the engine nothing.
+  struct SharedAnswer {
+    std::atomic<bool> outdated = true;
+    std::mutex mutex;
+    std::shared_ptr<const Json> json;
+    Instant askedAt;
+  };
+
+  Json ask(std::string_view command, SharedAnswer& answer);
   Json call(const Json& command, Duration patience, std::string_view experiment);
 
   std::filesystem::path workFolder_;
-  std::atomic<bool> outdated_ = true;
   std::atomic<std::uint64_t> stops_ = 0;
-  std::mutex mutex_;
-  std::shared_ptr<const Json> run_;
-  Instant askedAt_;
+  SharedAnswer run_;
+  SharedAnswer screen_;
 };
 
 }  // namespace photic::web

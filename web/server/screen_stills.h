@@ -17,18 +17,24 @@ class ScreenStills {
     int sequence = Slot::kBlank;
     std::int64_t frame = 0;
     int width = 0;
-    bool steady = false;  // every stimulus at its full level
     float score = 0;
+  };
+
+  struct Screen {
+    std::vector<Layer> layers;
+    int width = 0;
+    bool steady = false;  // every stimulus at its full level
+
+    bool operator==(const Screen&) const = default;
   };
 
   std::string preview(const Plan& plan, const Moment& moment);
   // `compile` is called when `runId` is not that of the last call.
-  std::string ofRun(const std::string& runId, const std::function<Plan()>& compile, const Moment& moment);
+  std::string ofRun(const std::string& runId, const std::function<Plan()>& compile, Screen screen);
 
  private:
   struct Still {
-    std::vector<Layer> layers;
-    int width = 0;
+    Screen screen;
     std::string png;
   };
 

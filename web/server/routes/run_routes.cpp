@@ -5,6 +5,7 @@
 
 #include "appliance/experiment/compiler.h"
 #include "appliance/service/engine_link.h"
+#include "appliance/service/run_status.h"
 #include "appliance/timing/display_record.h"
 #include "core/installation.h"
 #include "core/text.h"
@@ -109,17 +110,14 @@ Plan planOfRun(Services& services, const Json& run) {
 }
 
 Response screen(Services& services, const Request& request) {
-  ScreenStills::Moment moment{.width = static_cast<int>(request.integer("width", 16, 1920).value_or(480)),
-                              .steady = request.text("steady") != "false"};
-  const Json run = services.engine.run();
-  const bool active = !run.is_null() && run["active"] && !run.contains("certification");
-  if (active && !run["sequence"].is_null()) {
-    moment.sequence = run["sequence"];
-    moment.frame = run["frame"];
-  }
+  const auto width = static_cast<int>(request.integer("width", 16, 1920).value_or(480));
+  const Json answer = services.engine.screen();
+  const Json& run = answer.at("run");
+  const bool active = !run.is_null() && run.at("active") && !run.contains("certification");
+  const ScreenStills::Screen shown{readLayers(answer.at("layers")), width, request.text("steady") != "false"};
   const auto compilePlan = [&] { return active ? planOfRun(services, run) : Plan{}; };
   return {.type = "image/png",
-          .body = services.stills.ofRun(active ? run["id"].get<std::string>() : "", compilePlan, moment)};
+          .body = services.stills.ofRun(active ? run["id"].get<std::string>() : "", compilePlan, shown)};
 }
 
 }  // namespace
