@@ -16,7 +16,7 @@ constexpr Duration kAbandonedAfter = 10min;
 constexpr Duration kLostAfter = 90s;
 
 constexpr std::size_t kMostUrls = 4;
-constexpr std::size_t kMostProblems = 4;
+constexpr std::size_t kProblemsOnScreen = 4;
 constexpr std::size_t kLineBytes = 90;
 constexpr int kBright = 230;
 constexpr int kDim = 150;
@@ -50,12 +50,13 @@ std::vector<Line> linesOf(const IdleNotice& notice) {
     lines.push_back({"Then enter this code to set the password:", 0.032, "sans", kDim, 0.04});
     lines.push_back({notice.code, 0.1, "mono-bold", kBright});
   }
-  for (std::size_t i = 0; i < std::min(notice.problems.size(), kMostProblems); ++i)
+  for (std::size_t i = 0; i < std::min(notice.problems.size(), kProblemsOnScreen); ++i)
     addWrapped(lines, notice.problems[i], i == 0 ? 0.04 : 0.012);
-  if (notice.problems.size() > kMostProblems) {
-    addWrapped(lines,
-               fmt::format("And {} more: see photic-problems.txt.", notice.problems.size() - kMostProblems),
-               0.012);
+  if (notice.problems.size() > kProblemsOnScreen) {
+    addWrapped(
+        lines,
+        fmt::format("And {} more: see photic-problems.txt.", notice.problems.size() - kProblemsOnScreen),
+        0.012);
   }
   return lines;
 }

@@ -12,7 +12,7 @@
 namespace photic {
 namespace {
 
-constexpr Duration kLookPeriod = 1s;
+constexpr Duration kScreenLookPeriod = 1s;
 constexpr Duration kRetryPeriod = 5s;
 // A monitor can be slow to tell its modes. After this, the borrower finds the card busy and says so.
 constexpr Duration kLendPatience = 20s;
@@ -116,7 +116,7 @@ void IdleScreen::keep(const std::stop_token& stop) {
     lock.lock();
     holding_ = !lent;
     changed_.notify_all();
-    changed_.wait_for(lock, stop, kLookPeriod, [&] { return lent_ != lent || notice_ != notice; });
+    changed_.wait_for(lock, stop, kScreenLookPeriod, [&] { return lent_ != lent || notice_ != notice; });
   }
 }
 

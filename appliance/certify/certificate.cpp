@@ -159,7 +159,7 @@ Json describeHeading(const Certificate& certificate) {
 }
 
 // 512, and not 512.0.
-Json rateOf(double rateHz) {
+Json describeRate(double rateHz) {
   return rateHz == std::floor(rateHz) ? Json(std::llround(rateHz)) : Json(rateHz);
 }
 
@@ -196,7 +196,7 @@ Json describeCertificate(const Certificate& certificate) {
   out["skipped"] = Json::array();
   for (const auto& [cell, reason] : certificate.skipped) {
     out["skipped"].push_back({{"task", nameOf(cell.task)},
-                              {"rate", rateOf(cell.rateHz)},
+                              {"rate", describeRate(cell.rateHz)},
                               {"channels", cell.channels},
                               {"reason", reason}});
   }
@@ -233,7 +233,7 @@ std::string figureText(double ms, double resolutionMs) {
 Json describeTest(const TestResult& test, const Limits& limits) {
   const Judgement judgement = judgeTest(test, limits);
   Json out{{"task", test.task},
-           {"rate", rateOf(test.rateHz)},
+           {"rate", describeRate(test.rateHz)},
            {"channels", test.channels},
            {"block_samples", test.blockSamples},
            {"state", std::array{"completed", "overloaded", "failed"}[static_cast<std::size_t>(test.state)]},

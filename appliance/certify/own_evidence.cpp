@@ -15,8 +15,6 @@ namespace {
 // Block pulses are sent on the first marker line.
 constexpr std::uint32_t kPulseBit = 1;
 
-double msOf(Instant time) { return toMilliseconds(time.time_since_epoch()); }
-
 std::vector<BlockTimes> blocksOf(SessionReader& reader, const std::vector<BlockStamp>& stamps) {
   std::vector<BlockTimes> blocks;
   for (const BlockStamp& stamp : stamps)

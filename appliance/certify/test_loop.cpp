@@ -4,6 +4,7 @@
 #include <ctime>
 #include <deque>
 
+#include "appliance/certify/own_evidence.h"
 #include "appliance/certify/pace.h"
 #include "appliance/certify/test_experiment.h"
 #include "appliance/decode/live_decoders.h"
@@ -23,8 +24,6 @@ Duration threadCpuTime() {
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
   return std::chrono::seconds(time.tv_sec) + Duration(time.tv_nsec);
 }
-
-double msOf(Instant time) { return toMilliseconds(time.time_since_epoch()); }
 
 // The first so many channels of EEG, without the one that carries the pulse.
 class ChannelSubset {

@@ -171,7 +171,7 @@ int certify(const Arguments& arguments) {
   return certificate.at("verdict") == "pass" ? 0 : 1;
 }
 
-void printList(const Json& list) {
+void printCertifications(const Json& list) {
   if (list.empty()) fmt::print("No certifications yet. `photic certify` makes one.\n");
   for (const Json& each : list) {
     fmt::print("{:>4}  {}  {:<10} {:>3} tests  {:<9}  {}\n", each.at("certification").get<std::int64_t>(),
@@ -215,7 +215,8 @@ int certifications(const Arguments& arguments) {
     deleteCertification(database, ids[0]);
     arguments.json() ? printJson({{"deleted", ids}}) : fmt::print("Deleted certification {}.\n", ids[0]);
   } else if (ids.empty()) {
-    arguments.json() ? printJson(listCertificates(database)) : printList(listCertificates(database));
+    arguments.json() ? printJson(listCertificates(database))
+                     : printCertifications(listCertificates(database));
   } else if (ids.size() == 1) {
     show(arguments, loadCertificate(database, ids[0]), false);
   } else {
@@ -240,7 +241,7 @@ std::vector<Parameter> certifyParameters() {
   return all;
 }
 
-const CommandRegistration kCommands({
+const CommandRegistration kCertifyCommands({
     {"certify", "Measure the rig's latencies, or those in a recording", certifyParameters(), certify},
     {"certifications",
      "List the stored certifications, show one, or compare two",

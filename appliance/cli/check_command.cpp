@@ -68,11 +68,11 @@ int check(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration kCommands({{"check",
-                                      "Compile an experiment for the rig, and print what will be shown",
-                                      {{"EXPERIMENT", Parameter::Required,
-                                        "A file, or the name of a built-in experiment"}},
-                                      check}});
+const CommandRegistration kCheckCommands({{"check",
+                                           "Compile an experiment for the rig, and print what will be shown",
+                                           {{"EXPERIMENT", Parameter::Required,
+                                             "A file, or the name of a built-in experiment"}},
+                                           check}});
 
 }  // namespace
 }  // namespace photic

@@ -79,6 +79,8 @@ CommandRegistration::CommandRegistration(std::vector<Command> commands) {
 
 void printJson(const Json& value) { fmt::print("{}\n", dumpJson(value, 2)); }
 
+void printLine(std::string_view heading, std::string_view body) { fmt::print("{:<16} {}\n", heading, body); }
+
 void printWarning(std::string_view message) { fmt::print(stderr, "Warning: {}\n", printable(message)); }
 
 std::string printable(std::string_view text) {

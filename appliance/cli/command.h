@@ -60,6 +60,7 @@ struct CommandRegistration {
 std::vector<Command>& registeredCommands();
 
 void printJson(const Json& value);
+void printLine(std::string_view heading, std::string_view body);
 // To standard error, where it does not disturb --json.
 void printWarning(std::string_view message);
 // Users' text without the control characters that would act on a terminal.

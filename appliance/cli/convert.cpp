@@ -79,7 +79,7 @@ int convert(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration registration(
+const CommandRegistration kConvertCommands(
     {{"convert",
       "Turn an XML or CSV experiment into Photic's JSON, or an experiment into ssvep_p300 XML",
       {{"EXPERIMENT", Parameter::Required, "A JSON, XML or CSV file, or a built-in name"},

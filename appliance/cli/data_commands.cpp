@@ -182,7 +182,7 @@ int deleteCommand(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration kCommands({
+const CommandRegistration kDataCommands({
     {"sessions",
      "List the sessions",
      {{"--participant", Parameter::Optional, "Only those whose participant code contains this"},

@@ -50,12 +50,12 @@ int listDecisions(const Arguments& arguments) {
   return equal ? 0 : 1;
 }
 
-const CommandRegistration kCommands({{"decisions",
-                                      "List what a session's decoder decided during the run",
-                                      {{"ID", Parameter::Required, "The session's number"},
-                                       {"--replay", Parameter::Flag,
-                                        "Decide again from the stored samples, and compare"}},
-                                      listDecisions}});
+const CommandRegistration kDecisionsCommands({{"decisions",
+                                               "List what a session's decoder decided during the run",
+                                               {{"ID", Parameter::Required, "The session's number"},
+                                                {"--replay", Parameter::Flag,
+                                                 "Decide again from the stored samples, and compare"}},
+                                               listDecisions}});
 
 }  // namespace
 }  // namespace photic

@@ -13,7 +13,6 @@ namespace {
 
 double number(const Json& object, const char* key) { return object[key].get<double>(); }
 std::string text(const Json& object, const char* key) { return printable(object[key].get<std::string>()); }
-void printLine(std::string_view heading, std::string_view body) { fmt::print("{:<16} {}\n", heading, body); }
 
 std::string figureOf(const Json& result) {
   if (result.contains("auc")) return fmt::format("AUC {:.3f}", number(result, "auc"));
@@ -46,7 +45,7 @@ void printSummary(const Json& result) {
   }
 }
 
-void printCounts(const Json& result) {
+void printTrialCounts(const Json& result) {
   if (!result["abstain_below"].is_null()) {
     int rests = 0, abstained = 0;
     for (const Json& trial : result["trials"]) {
@@ -80,7 +79,7 @@ void printPhases(const Json& phase) {
 
 void printResult(const Json& result) {
   printSummary(result);
-  printCounts(result);
+  printTrialCounts(result);
   fmt::print("\n");
   printMatrix(result["matrix"]);
   if (result.contains("phase")) printPhases(result["phase"]);
@@ -139,7 +138,7 @@ const Parameter kWindow{
 const Parameter kMains{"--mains", Parameter::Optional,
                        "The mains frequency in Hz; by default both 50 and 60 are removed"};
 
-const CommandRegistration kCommands(
+const CommandRegistration kDecodeCommands(
     {{"decode", "Find out how well the attended target can be told from the EEG",
       withMatrixFile("--matrix", {kSessions,
                                   {"--method", Parameter::Optional,

@@ -58,7 +58,7 @@ int doctor(const Arguments& arguments) {
   return ok ? 0 : 1;
 }
 
-const CommandRegistration registration(
+const CommandRegistration kDoctorCommands(
     {{"doctor",
       "List the displays, sound cards, GPIO, PWM, I2C and serial devices, and say what to fix",
       {},

@@ -35,7 +35,7 @@ int impedance(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration registration(
+const CommandRegistration kImpedanceCommands(
     {{"impedance", "Measure the impedance of a Cyton's electrodes", {}, impedance}});
 
 }  // namespace

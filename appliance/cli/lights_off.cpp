@@ -33,7 +33,7 @@ int lightsOff(const Arguments& arguments) {
   return failures.empty() ? 0 : 1;
 }
 
-const CommandRegistration registration(
+const CommandRegistration kLightsOffCommands(
     {{"lights-off",
       "Switch off every LED and marker line of the rig, after the engine has died",
       {{"--in-use", Parameter::Flag,

@@ -20,7 +20,7 @@ void mention(std::string& list, const std::string& item) {
   list += (list.empty() ? "" : "; ") + item;
 }
 
-LiveMatrix load(const Arguments& arguments) {
+LiveMatrix loadMatrix(const Arguments& arguments) {
   const std::vector<std::string>& sources = arguments.all("SOURCE");
   const auto numbers =
       std::ranges::count_if(sources, [](const std::string& word) { return parseNumber(word).has_value(); });
@@ -94,7 +94,7 @@ void printHead(const ConfusionMatrix& matrix, std::optional<double> seconds) {
 
 int showMatrix(const Arguments& arguments) {
   checkMatrixFile(arguments, "--out");
-  const LiveMatrix source = load(arguments);
+  const LiveMatrix source = loadMatrix(arguments);
   std::optional<double> seconds =
       arguments.number("--seconds", kShortestSelectionSeconds, kLongestSelectionSeconds);
   if (!seconds) seconds = source.secondsPerSelection;
@@ -114,7 +114,7 @@ int showMatrix(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration registration(
+const CommandRegistration kMatrixCommands(
     {{"matrix", "Show a confusion matrix with its transfer rate, and predict a speller's accuracy and speed",
       withMatrixFile(
           "--out",

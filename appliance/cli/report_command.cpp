@@ -16,19 +16,18 @@ const Json& part(const Json& object, const char* key) {
   static const Json nothing;
   return object.is_object() && object.contains(key) ? object[key] : nothing;
 }
-double number(const Json& object, const char* key) {
+double numberOrZero(const Json& object, const char* key) {
   return part(object, key).is_number() ? object[key].get<double>() : 0;
 }
-std::string text(const Json& object, const char* key) {
+std::string textOrEmpty(const Json& object, const char* key) {
   return printable(part(object, key).is_string() ? object[key].get<std::string>() : "");
 }
 
-void printLine(std::string_view heading, std::string_view body) { fmt::print("{:<16} {}\n", heading, body); }
-
 void printDistribution(std::string_view heading, const Json& values, bool withHistogram) {
   if (values.is_null()) return;
-  printLine(heading, fmt::format("{:.2f} ms, SD {:.2f}, from {:.2f} to {:.2f}", number(values, "mean"),
-                                 number(values, "sd"), number(values, "min"), number(values, "max")));
+  printLine(heading, fmt::format("{:.2f} ms, SD {:.2f}, from {:.2f} to {:.2f}", numberOrZero(values, "mean"),
+                                 numberOrZero(values, "sd"), numberOrZero(values, "min"),
+                                 numberOrZero(values, "max")));
   if (!withHistogram) return;
   const Json& histogram = values["histogram"];
   const std::vector<std::int64_t> counts = histogram["counts"];
@@ -37,59 +36,60 @@ void printDistribution(std::string_view heading, const Json& values, bool withHi
     std::int64_t count = 0;
     for (std::size_t i = first; i < std::min(first + merged, counts.size()); ++i) count += counts[i];
     const auto bar =
-        static_cast<std::size_t>(std::ceil(40 * static_cast<double>(count) / number(values, "count")));
-    printLine(
-        "", fmt::format("{:8.2f} {} {}",
-                        number(histogram, "start") + number(histogram, "width") * static_cast<double>(first),
-                        std::string(bar, '#'), count));
+        static_cast<std::size_t>(std::ceil(40 * static_cast<double>(count) / numberOrZero(values, "count")));
+    printLine("", fmt::format("{:8.2f} {} {}",
+                              numberOrZero(histogram, "start") +
+                                  numberOrZero(histogram, "width") * static_cast<double>(first),
+                              std::string(bar, '#'), count));
   }
 }
 
 void printCounts(const Json& report) {
   const Json& samples = report["samples"];
   const Json& verdicts = report["verdicts"];
-  printLine("Length", fmt::format("{:.3f} s", number(report, "duration_s")));
-  printLine("Trials", fmt::format("{} verified, {} unverified, {} failed", number(verdicts, "verified"),
-                                  number(verdicts, "unverified"), number(verdicts, "failed")));
+  printLine("Length", fmt::format("{:.3f} s", numberOrZero(report, "duration_s")));
+  printLine("Trials", fmt::format("{} verified, {} unverified, {} failed", numberOrZero(verdicts, "verified"),
+                                  numberOrZero(verdicts, "unverified"), numberOrZero(verdicts, "failed")));
   printLine("Samples",
-            fmt::format("{} recorded, {} lost, at a nominal {:g} a second", number(samples, "recorded"),
-                        number(samples, "lost"), number(samples, "rate_hz")));
+            fmt::format("{} recorded, {} lost, at a nominal {:g} a second", numberOrZero(samples, "recorded"),
+                        numberOrZero(samples, "lost"), numberOrZero(samples, "rate_hz")));
   if (const Json& clock = part(report, "clock"); !clock.is_null()) {
     printLine("Amplifier clock",
               fmt::format("{:.4f} a second ({:+.1f} ppm), aligned by {} to within {:.2f} ms",
-                          number(clock, "true_rate_hz"), number(clock, "ppm"), text(clock, "evidence"),
-                          number(clock, "uncertainty_ms")));
+                          numberOrZero(clock, "true_rate_hz"), numberOrZero(clock, "ppm"),
+                          textOrEmpty(clock, "evidence"), numberOrZero(clock, "uncertainty_ms")));
   }
-  if (const Json& frames = report["frames"]; number(frames, "shown") > 0) {
-    printLine("Frames",
-              fmt::format("{} shown, {} missed", number(frames, "shown"), number(frames, "missed")));
-    printDistribution("Frame interval", part(frames, "intervals_ms"), number(frames, "missed") > 0);
+  if (const Json& frames = report["frames"]; numberOrZero(frames, "shown") > 0) {
+    printLine("Frames", fmt::format("{} shown, {} missed", numberOrZero(frames, "shown"),
+                                    numberOrZero(frames, "missed")));
+    printDistribution("Frame interval", part(frames, "intervals_ms"), numberOrZero(frames, "missed") > 0);
   }
-  if (const Json& markers = part(report, "markers"); number(markers, "sent") > 0) {
-    printLine("Markers", fmt::format("{} sent, {} seen, {} unverified, {} in conflict",
-                                     number(markers, "sent"), number(markers, "seen"),
-                                     number(markers, "unverified"), number(markers, "conflicts")));
+  if (const Json& markers = part(report, "markers"); numberOrZero(markers, "sent") > 0) {
+    printLine("Markers",
+              fmt::format("{} sent, {} seen, {} unverified, {} in conflict", numberOrZero(markers, "sent"),
+                          numberOrZero(markers, "seen"), numberOrZero(markers, "unverified"),
+                          numberOrZero(markers, "conflicts")));
   }
-  if (const double late = number(report, "late_led_updates"); late > 0)
+  if (const double late = numberOrZero(report, "late_led_updates"); late > 0)
     printLine("LED updates", fmt::format("{} late", late));
 }
 
 // Its strongest lines, against the strongest.
 void printSpectrum(const Json& spectrum) {
   constexpr std::size_t kLines = 4;
-  if (number(spectrum, "peak_hz") <= 0) return;
+  if (numberOrZero(spectrum, "peak_hz") <= 0) return;
   const std::vector<double> amplitudes = spectrum["amplitude"];
   std::vector<std::size_t> peaks;
   for (std::size_t i = 1; i + 1 < amplitudes.size(); ++i) {
-    const bool slow = static_cast<double>(i) * number(spectrum, "step_hz") < 0.8;
+    const bool slow = static_cast<double>(i) * numberOrZero(spectrum, "step_hz") < 0.8;
     if (!slow && amplitudes[i] > amplitudes[i - 1] && amplitudes[i] >= amplitudes[i + 1]) peaks.push_back(i);
   }
   std::ranges::sort(peaks, std::greater(), [&](std::size_t i) { return amplitudes[i]; });
-  std::string line = fmt::format("peak at {:.2f} Hz", number(spectrum, "peak_hz"));
+  std::string line = fmt::format("peak at {:.2f} Hz", numberOrZero(spectrum, "peak_hz"));
   for (std::size_t i = 1; i < std::min(kLines, peaks.size()); ++i) {
-    line +=
-        fmt::format(", {:.1f} Hz at {:.0f} %", static_cast<double>(peaks[i]) * number(spectrum, "step_hz"),
-                    100 * amplitudes[peaks[i]] / amplitudes[peaks[0]]);
+    line += fmt::format(", {:.1f} Hz at {:.0f} %",
+                        static_cast<double>(peaks[i]) * numberOrZero(spectrum, "step_hz"),
+                        100 * amplitudes[peaks[i]] / amplitudes[peaks[0]]);
   }
   printLine("Loopback", line);
 }
@@ -97,13 +97,14 @@ void printSpectrum(const Json& spectrum) {
 void printLight(const Json& report) {
   const Json& light = part(report, "light");
   if (!part(light, "onsets").is_null())
-    printLine("Light onsets", fmt::format("{} found, {} extra during the trials", number(light, "onsets"),
-                                          number(light, "extra_onsets")));
+    printLine("Light onsets",
+              fmt::format("{} found, {} extra during the trials", numberOrZero(light, "onsets"),
+                          numberOrZero(light, "extra_onsets")));
   printDistribution("After annotation", part(light, "annotation_to_light_ms"), false);
   printDistribution("Lag of the light", part(light, "display_lag_ms"), false);
   printDistribution("Marker to light", part(light, "marker_to_light_ms"), true);
   if (!part(light, "rise_ms").is_null())
-    printLine("Rise time", fmt::format("{:.2f} ms", number(light, "rise_ms")));
+    printLine("Rise time", fmt::format("{:.2f} ms", numberOrZero(light, "rise_ms")));
   printSpectrum(part(report, "loopback_spectrum"));
 
   const Json& targets = report["targets"];
@@ -112,12 +113,12 @@ void printLight(const Json& report) {
              "Requested deg", "Measured deg", "Distortion %");
   for (std::size_t i = 0; i < std::min(targets.size(), kMostRows); ++i) {
     const Json& target = targets[i];
-    fmt::print("{:<20} {:>12.4f} {:>12.4f} {:>13.1f} {:>12.1f} {:>12}\n", text(target, "label"),
-               number(target, "requested_hz"), number(target, "measured_hz"),
-               number(target, "requested_phase_deg"), number(target, "measured_phase_deg"),
+    fmt::print("{:<20} {:>12.4f} {:>12.4f} {:>13.1f} {:>12.1f} {:>12}\n", textOrEmpty(target, "label"),
+               numberOrZero(target, "requested_hz"), numberOrZero(target, "measured_hz"),
+               numberOrZero(target, "requested_phase_deg"), numberOrZero(target, "measured_phase_deg"),
                part(target, "distortion_percent").is_null()
                    ? "-"
-                   : fmt::format("{:.2f}", number(target, "distortion_percent")));
+                   : fmt::format("{:.2f}", numberOrZero(target, "distortion_percent")));
   }
   if (targets.size() > kMostRows)
     fmt::print("and {} more; --json gives them all.\n", targets.size() - kMostRows);
@@ -133,13 +134,13 @@ void printDecisions(const Json& report) {
   printLine("Decisions", fmt::format("{}{}, {} with no choice", decisions.size(),
                                      cued > 0 ? fmt::format(", {} of {} as cued", right, cued) : "",
                                      count([](const Json& each) { return each["chosen"].is_null(); })));
-  if (!text(report, "text").empty()) printLine("Text", text(report, "text"));
+  if (!textOrEmpty(report, "text").empty()) printLine("Text", textOrEmpty(report, "text"));
 }
 
 void printSound(const Json& sound) {
   if (sound.is_null()) return;
-  printLine("Sounds", fmt::format("{} played, {} started late; underruns: {}", number(sound, "played"),
-                                  number(sound, "started_late"), number(sound, "underruns")));
+  printLine("Sounds", fmt::format("{} played, {} started late; underruns: {}", numberOrZero(sound, "played"),
+                                  numberOrZero(sound, "started_late"), numberOrZero(sound, "underruns")));
   printDistribution("Lag of the sound", part(sound, "lag_ms"), false);
 }
 
@@ -147,8 +148,9 @@ void printFailures(const Json& report) {
   std::size_t failed = 0;
   for (const Json& trial : report["trials"]) {
     if (trial["verdict"] != "failed" || ++failed > kMostRows) continue;
-    fmt::print("{}Trial {} \"{}\" at {:.2f} s failed: {}\n", failed == 1 ? "\n" : "", number(trial, "number"),
-               text(trial, "name"), number(trial, "onset_s"), text(trial, "reason"));
+    fmt::print("{}Trial {} \"{}\" at {:.2f} s failed: {}\n", failed == 1 ? "\n" : "",
+               numberOrZero(trial, "number"), textOrEmpty(trial, "name"), numberOrZero(trial, "onset_s"),
+               textOrEmpty(trial, "reason"));
   }
   if (failed > kMostRows) fmt::print("and {} more; --json gives them all.\n", failed - kMostRows);
 }
@@ -161,19 +163,20 @@ int report(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration kCommands({{"report",
-                                      "Print a session's summary and timing",
-                                      {{"ID", Parameter::Required, "The session's number"}},
-                                      report}});
+const CommandRegistration kReportCommands({{"report",
+                                            "Print a session's summary and timing",
+                                            {{"ID", Parameter::Required, "The session's number"}},
+                                            report}});
 
 }  // namespace
 
 void printReport(const Json& report, const Arguments& arguments) {
   if (arguments.json()) return printJson(report);
-  const std::string participant = text(report, "participant");
-  fmt::print("Session {}: {}{}, {}{}. {}\n\n", number(report, "session"), text(report, "experiment"),
-             participant.empty() ? "" : ", participant " + participant, text(report, "state"),
-             report["simulated"] == true ? " (SIMULATED)" : "", text(report, "message"));
+  const std::string participant = textOrEmpty(report, "participant");
+  fmt::print("Session {}: {}{}, {}{}. {}\n\n", numberOrZero(report, "session"),
+             textOrEmpty(report, "experiment"), participant.empty() ? "" : ", participant " + participant,
+             textOrEmpty(report, "state"), report["simulated"] == true ? " (SIMULATED)" : "",
+             textOrEmpty(report, "message"));
   printCounts(report);
   printDecisions(report);
   printSound(part(report, "sound"));

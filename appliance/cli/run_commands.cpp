@@ -134,7 +134,7 @@ int calibrate(const Arguments& arguments) {
 const Parameter kFast{"--fast", Parameter::Flag, "Run the simulated rig in virtual time"};
 const Parameter kParticipant{"--participant", Parameter::Optional, "The participant's code"};
 
-const CommandRegistration kCommands({
+const CommandRegistration kRunCommands({
     {"run",
      "Run one session of an experiment",
      {{"EXPERIMENT", Parameter::Required, "A file, or the name of a built-in experiment"},

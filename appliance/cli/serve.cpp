@@ -113,7 +113,7 @@ int password(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration registration({
+const CommandRegistration kServeCommands({
     {"serve", "Run the engine and the browser UI",
      withWebParameters({{"--listen", Parameter::Optional,
                          "HOST:PORT; by default 127.0.0.1:8080. Port 0 takes a free one"}}),

@@ -55,7 +55,7 @@ int applySettings(const Arguments& arguments) {
   return problems.empty() ? 0 : 2;
 }
 
-const CommandRegistration registration({
+const CommandRegistration kServiceCommands({
     {"engine",
      "Run the engine alone, as photic-engine.service does",
      {{"--idle-screen", Parameter::Flag, "Between sessions, show the box's address on the monitor"}},

@@ -13,8 +13,8 @@ namespace photic {
 namespace decode {
 namespace {
 
-constexpr double kSameHz = 0.005;
-constexpr double kSameDegrees = 1;
+constexpr double kModelToleranceHz = 0.005;
+constexpr double kModelToleranceDegrees = 1;
 
 // For each of the setup's targets, its place in the model. Nothing if the model does not fit.
 std::optional<std::vector<std::size_t>> placesIn(const SsvepModel& model, const SsvepSetup& setup) {
@@ -24,8 +24,8 @@ std::optional<std::vector<std::size_t>> placesIn(const SsvepModel& model, const 
   std::vector<std::size_t> places;
   for (const SsvepTarget& target : setup.targets) {
     const auto same = std::ranges::find_if(design.targets, [&](const SsvepTarget& known) {
-      return std::abs(known.frequencyHz - target.frequencyHz) < kSameHz &&
-             std::abs(std::remainder(known.phaseDegrees - target.phaseDegrees, 360)) < kSameDegrees;
+      return std::abs(known.frequencyHz - target.frequencyHz) < kModelToleranceHz &&
+             std::abs(std::remainder(known.phaseDegrees - target.phaseDegrees, 360)) < kModelToleranceDegrees;
     });
     const auto place = static_cast<std::size_t>(same - design.targets.begin());
     if (same == design.targets.end() || std::ranges::count(places, place) > 0) return std::nullopt;

@@ -11,7 +11,7 @@
 namespace photic {
 namespace {
 
-constexpr int kFormatVersion = 1;
+constexpr int kRigFormatVersion = 1;
 constexpr std::size_t kMaxRigBytes = 1 << 20;
 
 SensorSettings readSensorSettings(JsonFields fields) {
@@ -61,15 +61,15 @@ std::vector<GpioUse> Rig::gpioUses() const {
 Rig readRig(std::string_view bytes, std::string_view source, const std::vector<std::string>& overrides) {
   Rig rig;
   Json profile =
-      bytes.empty() ? Json{{"version", kFormatVersion}} : parseJsonFile(bytes, source, rig.warnings);
+      bytes.empty() ? Json{{"version", kRigFormatVersion}} : parseJsonFile(bytes, source, rig.warnings);
   // Refuses what is no object before the overrides build on it.
   JsonValue(profile, std::string(source), "").fields();
   for (const std::string& assignment : overrides) applyOverride(profile, assignment);
 
   JsonFields file =
       JsonValue(profile, fmt::format("{}{}", source, overrides.empty() ? "" : " with --set"), "").fields();
-  if (file.integer("version", kFormatVersion, 1, 1'000'000) > kFormatVersion) {
-    file.refuse(fmt::format("this Photic reads rig profiles up to version {}; update it", kFormatVersion));
+  if (file.integer("version", kRigFormatVersion, 1, 1'000'000) > kRigFormatVersion) {
+    file.refuse(fmt::format("this Photic reads rig profiles up to version {}; update it", kRigFormatVersion));
   }
   rig.name = trim(file.text("name"));
   file.text("description");

@@ -37,9 +37,9 @@ void removeHum(std::vector<double>& values, double rateHz, double mainsHz) {
   for (double& value : values) value -= std::exchange(hum, hum * turn).real();
 }
 
-class Block {
+class SampleWindow {
  public:
-  Block(std::vector<double> values, std::size_t side)
+  SampleWindow(std::vector<double> values, std::size_t side)
       : values_(std::move(values)), side_(side), steps_(values_.size(), NAN) {
     std::vector<double> sums(values_.size() + 1);
     std::vector<int> missing(values_.size() + 1);
@@ -123,7 +123,7 @@ std::vector<LightEdge> findLightEdges(const ChannelReader& read, std::int64_t le
     for (const double mainsHz : {50, 60}) removeHum(values, rateHz, mainsHz);
     // So that light in the first few samples has a level before it.
     if (first == 0) std::fill_n(values.begin(), margin, values[margin]);
-    const Block block(std::move(values), side);
+    const SampleWindow block(std::move(values), side);
     std::vector<double> sizes;
     for (std::size_t i = margin; i < margin + blockLength; ++i) {
       if (!std::isnan(block.stepAt(i))) sizes.push_back(std::abs(block.stepAt(i)));

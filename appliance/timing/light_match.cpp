@@ -7,7 +7,7 @@
 namespace photic {
 namespace {
 
-constexpr std::size_t kFewestValues = 6;
+constexpr std::size_t kFewestMatchValues = 6;
 constexpr double kClearCorrelation = 0.8;
 
 struct Fit {
@@ -26,7 +26,7 @@ class Matcher {
         measuredPower_(dot(measured_, measured_)) {}
 
   Fit at(double lag) const {
-    if (measured_.size() < kFewestValues) return {};
+    if (measured_.size() < kFewestMatchValues) return {};
     const std::vector<double> expected = background_.remove(curve_.sample(trace_.seconds, trace_.width, lag));
     const double power = dot(expected, expected);
     if (power < 1e-6 * static_cast<double>(expected.size())) return {};

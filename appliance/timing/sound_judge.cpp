@@ -11,8 +11,8 @@ namespace photic {
 namespace {
 
 // Around the usual lag, a sound is looked for this far.
-constexpr double kEarliestSeconds = 0.03;
-constexpr double kLatestSeconds = 0.1;
+constexpr double kEarliestSoundSeconds = 0.03;
+constexpr double kLatestSoundSeconds = 0.1;
 constexpr double kLongestLagSeconds = 1.1;
 constexpr double kQuietSeconds = 0.06;
 // An onset that is more gradual than this is known better from the card's stamp and the usual lag.
@@ -84,12 +84,12 @@ SoundJudge::Search SoundJudge::search(const Played& sound, std::optional<double>
 
   // Of a short silence, the first third is left to the last sound's tail.
   const double third = (sound.silence + form->audible) / 3;
-  const double from = form->audible - std::min(kEarliestSeconds, third);
+  const double from = form->audible - std::min(kEarliestSoundSeconds, third);
   const auto quiet = std::llround(std::min(std::max(kQuietSeconds, 8 / rateHz_), third) * rateHz_);
   const double risen = form->audible + form->blur + 0.01 + 3 / rateHz_;
-  const double to = usualLag
-                        ? std::min(form->horizon + kLatestSeconds, std::max(risen, sound.untilNext - 0.01))
-                        : std::min(form->horizon + kLongestLagSeconds, std::max(0.3, sound.untilNext));
+  const double to =
+      usualLag ? std::min(form->horizon + kLatestSoundSeconds, std::max(risen, sound.untilNext - 0.01))
+               : std::min(form->horizon + kLongestLagSeconds, std::max(0.3, sound.untilNext));
   const std::int64_t first = std::llround(sampleAt(from)) - quiet;
   const std::int64_t end = std::min<std::int64_t>(std::llround(sampleAt(to)), evidence_.info.length());
   if (quiet < 4 || first < 0 || static_cast<double>(end + 1) < sampleAt(risen) ||

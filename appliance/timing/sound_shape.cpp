@@ -8,10 +8,10 @@
 namespace photic {
 namespace {
 
-constexpr double kStepSeconds = 0.0001;
+constexpr double kEnvelopeStepSeconds = 0.0001;
 constexpr double kLongestSeconds = 3;
 constexpr double kHorizonSeconds = 0.25;
-constexpr double kSmoothingSeconds = 0.002;
+constexpr double kEnvelopeSmoothingSeconds = 0.002;
 constexpr double kAudibleShare = 0.03;
 
 double meanSize(const Recording& recording, double from, double to) {
@@ -26,11 +26,11 @@ double meanSize(const Recording& recording, double from, double to) {
 
 std::vector<double> envelopeOf(const SoundCue& cue) {
   const double seconds = std::min(cue.seconds(), kLongestSeconds);
-  std::vector<double> levels(static_cast<std::size_t>(std::ceil(seconds / kStepSeconds)));
+  std::vector<double> levels(static_cast<std::size_t>(std::ceil(seconds / kEnvelopeStepSeconds)));
   for (std::size_t i = 0; i < levels.size(); ++i) {
-    const double from = static_cast<double>(i) * kStepSeconds;
-    levels[i] = cue.ramped(from + kStepSeconds / 2) *
-                (cue.recording ? meanSize(*cue.recording, from, from + kStepSeconds) : 1);
+    const double from = static_cast<double>(i) * kEnvelopeStepSeconds;
+    levels[i] = cue.ramped(from + kEnvelopeStepSeconds / 2) *
+                (cue.recording ? meanSize(*cue.recording, from, from + kEnvelopeStepSeconds) : 1);
   }
   return levels;
 }
@@ -38,15 +38,15 @@ std::vector<double> envelopeOf(const SoundCue& cue) {
 double secondsTo(std::span<const double> levels, double share) {
   const double threshold = share * *std::ranges::max_element(levels);
   const auto first = std::ranges::find_if(levels, [&](double level) { return level >= threshold; });
-  return static_cast<double>(first - levels.begin()) * kStepSeconds;
+  return static_cast<double>(first - levels.begin()) * kEnvelopeStepSeconds;
 }
 
 // The mean over several places of the sound among the amplifier's samples.
 double whereFound(std::span<const double> levels, double rateHz, std::size_t smoothing) {
   constexpr int kPhases = 8;
   constexpr std::size_t kQuiet = 4;
-  const LightCurve curve(0, kStepSeconds, levels);
-  const double length = static_cast<double>(levels.size()) * kStepSeconds;
+  const LightCurve curve(0, kEnvelopeStepSeconds, levels);
+  const double length = static_cast<double>(levels.size()) * kEnvelopeStepSeconds;
   std::vector<double> times(kQuiet + 4 + smoothing + static_cast<std::size_t>(length * rateHz));
   double sum = 0;
   for (int phase = 0; phase < kPhases; ++phase) {
@@ -66,10 +66,11 @@ std::optional<SoundShape> shapeOf(const SoundCue& cue, double amplifierRateHz) {
   if (std::ranges::none_of(levels, [](double level) { return level > 0; })) return std::nullopt;
   SoundShape shape{.audible = secondsTo(levels, kAudibleShare)};
   shape.horizon =
-      std::min(static_cast<double>(levels.size()) * kStepSeconds, shape.audible + kHorizonSeconds);
-  levels.resize(static_cast<std::size_t>(std::llround(shape.horizon / kStepSeconds)));
+      std::min(static_cast<double>(levels.size()) * kEnvelopeStepSeconds, shape.audible + kHorizonSeconds);
+  levels.resize(static_cast<std::size_t>(std::llround(shape.horizon / kEnvelopeStepSeconds)));
   shape.blur = std::max(0.0, secondsTo(levels, 0.5) - shape.audible);
-  shape.smoothing = std::max<std::size_t>(1, static_cast<std::size_t>(kSmoothingSeconds * amplifierRateHz));
+  shape.smoothing =
+      std::max<std::size_t>(1, static_cast<std::size_t>(kEnvelopeSmoothingSeconds * amplifierRateHz));
   shape.found = whereFound(levels, amplifierRateHz, shape.smoothing);
   return shape;
 }

@@ -14,7 +14,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kMaxHeaderBytes = 4 << 20;
+constexpr std::size_t kMaxVhdrBytes = 4 << 20;
 constexpr std::size_t kMaxMarkerBytes = 32 << 20;
 
 std::string readText(const fs::path& path, std::size_t limit, const ReadRequest& request) {
@@ -52,7 +52,7 @@ std::vector<std::string> fieldsOf(std::string_view entry, std::size_t count) {
 class HeaderFile {
  public:
   explicit HeaderFile(const ReadRequest& request) : request_(request) {
-    const std::string text = readText(request.file.path(), kMaxHeaderBytes, request);
+    const std::string text = readText(request.file.path(), kMaxVhdrBytes, request);
     const std::string_view preamble = std::string_view(text).substr(0, text.find('['));
     request.contents.byPhotic = preamble.find(kEquipmentWord) != std::string_view::npos;
     request.contents.simulated =

@@ -7,6 +7,8 @@
 
 namespace photic {
 
+constexpr double kFullLightMicrovolts = 50'000;
+
 struct WorldReading {
   double sensorMicrovolts = 0;  // the loopback, as it would reach an EEG input: about 0 to 50,000
   std::uint8_t markerLines = 0;

@@ -14,7 +14,6 @@
 namespace photic {
 namespace {
 
-constexpr double kFullLightMicrovolts = 50'000;
 constexpr double kUsualImpedanceKilohms = 8;
 
 void appendWord(Bytes& sent, std::uint32_t word, std::size_t size, bool bigEndian = true) {

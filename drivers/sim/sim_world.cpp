@@ -7,7 +7,6 @@
 namespace photic {
 namespace {
 
-constexpr double kFullLightMicrovolts = 50'000;
 constexpr Duration kEyeToCortex = 70ms;
 
 // No light comes before its row is scanned out, however slow the panel.

@@ -19,7 +19,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::StartsWith;
 
-BootSettings read(const std::string& bytes) { return readBootSettings({{"photic.txt", bytes}}); }
+BootSettings settingsIn(const std::string& bytes) { return readBootSettings({{"photic.txt", bytes}}); }
 
 std::string utf16(std::string_view ascii, bool bigEndian) {
   std::string bytes = bigEndian ? "\xFE\xFF" : "\xFF\xFE";
@@ -37,7 +37,7 @@ RC_GTEST_PROP(BootSettings, APasswordSurvivesEveryWayOfSavingAndIsThenGone, (boo
   const auto bytes =
       *rc::gen::element(text, "\xEF\xBB\xBF" + text + end, utf16(text, false), utf16(text, true));
 
-  const BootSettings settings = read(bytes);
+  const BootSettings settings = settingsIn(bytes);
   RC_ASSERT(settings.problems.empty());
   RC_ASSERT(settings.password == password);
   RC_ASSERT(settings.passwordPlace == "photic.txt, line 4");
@@ -51,7 +51,7 @@ RC_GTEST_PROP(BootSettings, NoValueAddsAnythingToANetworkFile, (const std::strin
       *rc::gen::element<std::string>("address = 10.0.0.2", "address = 10.0.0.2\ngateway = 10.0.0.1",
                                      "address = 10.0.0.2\ndns = 10.0.0.1", "host name = a", "wifi name = a",
                                      "wifi name = a\ncountry = D", "wifi name = a\nwifi password = 12345678");
-  const BootSettings settings = read(key + junk);
+  const BootSettings settings = settingsIn(key + junk);
   if (settings.wired) {
     RC_ASSERT(
         testing::Value(wiredNetworkFile(*settings.wired),
@@ -75,23 +75,23 @@ TEST(BootSettings, EachMistakeIsNamedByItsLineAndDropsItsGroup) {
         "address = 10.0.0.2\naddress = 10.0.0.3", "password = long enough\npassword = another one",
         "\npassword = long\tenough", "\nwifi password = 12345678", "wifi name = a\nwifi password = short",
         "wifi name = a\nwifi country = Germany"}) {
-    const BootSettings settings = read(text);
+    const BootSettings settings = settingsIn(text);
     EXPECT_THAT(settings.problems, ElementsAre(StartsWith("photic.txt, line 2: "))) << text;
     EXPECT_TRUE(settings.hostName.empty() && settings.password.empty() && !settings.wired && !settings.wifi)
         << text;
   }
-  EXPECT_THAT(read("{\\rtf1 password = long enough}").problems, ElementsAre(HasSubstr("plain text")));
+  EXPECT_THAT(settingsIn("{\\rtf1 password = long enough}").problems, ElementsAre(HasSubstr("plain text")));
 }
 
 TEST(BootSettings, TakesWhatPeopleWriteForAnAddress) {
-  EXPECT_EQ(read("IP address: 10.1.2.3 / 255.255.0.0\nDNS = 10.0.0.1; 10.0.0.2").wired,
+  EXPECT_EQ(settingsIn("IP address: 10.1.2.3 / 255.255.0.0\nDNS = 10.0.0.1; 10.0.0.2").wired,
             (WiredSettings{"10.1.2.3/16", "", {"10.0.0.1", "10.0.0.2"}}));
-  EXPECT_EQ(read("address = 10.1.2.3").wired, (WiredSettings{"10.1.2.3/24"}));
-  EXPECT_EQ(read("Wi-Fi name = “open net”\ncountry = uk").wifi, (WifiSettings{"open net", "", "GB"}));
+  EXPECT_EQ(settingsIn("address = 10.1.2.3").wired, (WiredSettings{"10.1.2.3/24"}));
+  EXPECT_EQ(settingsIn("Wi-Fi name = “open net”\ncountry = uk").wifi, (WifiSettings{"open net", "", "GB"}));
 }
 
 TEST(BootSettings, AnAnsiFileIsReadAsWesternAndSaysSoWhereThatMatters) {
-  const BootSettings settings = read(
+  const BootSettings settings = settingsIn(
       "# f\xFCr Raum 2\r\npassword = sch\xF6ne Gr\xFC\xDF"
       "e");
   EXPECT_EQ(settings.password, "schöne Grüße");
@@ -165,8 +165,9 @@ TEST(IdleNotice, IsNeededOnlyWhileSomebodyMayBeLookingForTheBox) {
 }
 
 TEST(IdleNotice, KeepsClearOfTheEdgesHoweverMuchItSays) {
-  const IdleNotice notice{
-      {6, "http://" + std::string(63, 'w') + ".local/"}, "WWWW-WWWW", {9, read("nonsense").problems.at(0)}};
+  const IdleNotice notice{{6, "http://" + std::string(63, 'w') + ".local/"},
+                          "WWWW-WWWW",
+                          {9, settingsIn("nonsense").problems.at(0)}};
   for (const auto& [width, height] : {std::pair{640, 480}, {1920, 1080}, {600, 1024}}) {
     const Bitmap picture = drawNotice(notice, width, height);
     int inside = 0;

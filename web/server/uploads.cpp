@@ -12,7 +12,7 @@
 namespace photic::web {
 namespace {
 
-constexpr Duration kKeptFor = 1h;
+constexpr Duration kUploadKeptFor = 1h;
 constexpr double kLeftFreeBytes = 200e6;
 
 }  // namespace
@@ -47,8 +47,9 @@ void Uploads::discard(const std::string& id) {
 
 void Uploads::dropExpired() {
   const std::lock_guard lock(mutex_);
-  std::erase_if(uploads_,
-                [](const auto& entry) { return systemClock().now() > entry.second->received + kKeptFor; });
+  std::erase_if(uploads_, [](const auto& entry) {
+    return systemClock().now() > entry.second->received + kUploadKeptFor;
+  });
 }
 
 void requireRoom(const std::filesystem::path& file, double bytes) {

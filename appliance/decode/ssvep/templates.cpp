@@ -11,8 +11,8 @@ namespace photic::decode {
 namespace {
 
 constexpr std::size_t kComponents = 8;
-constexpr std::size_t kHarmonics = 5;
-constexpr double kRidge = 1e-9;
+constexpr std::size_t kTemplateHarmonics = 5;
+constexpr double kTemplateRidge = 1e-9;
 // A response changes little over this, once the light's phase and the latency are allowed for.
 constexpr double kKinshipHz = 0.3;
 constexpr double kFurthestKinHz = 0.65;
@@ -77,11 +77,11 @@ Matrix harmonicsOf(const SsvepDesign& design, const SsvepTarget& target, std::si
   const double phase = kTurn * (target.phaseDegrees / 360 +
                                 target.frequencyHz * (design.startSeconds - kVisualLatencySeconds));
   Matrix rows(0, samples);
-  for (std::size_t harmonic = 1; harmonic <= kHarmonics; ++harmonic) {
+  for (std::size_t harmonic = 1; harmonic <= kTemplateHarmonics; ++harmonic) {
     const auto times = static_cast<double>(harmonic);
     if (times * cycles < usableHz(1)) appendSinusoid(times * cycles, times * phase, samples, rows);
   }
-  rows.reshape(2 * kHarmonics, samples);
+  rows.reshape(2 * kTemplateHarmonics, samples);
   return rows;
 }
 
@@ -127,7 +127,7 @@ TemplateBand discriminate(std::vector<Matrix> templates, const Means& means) {
     own.empty() ? own.zero(rows, samples) : own.add(common, -1);
     between.add(gram(own));
   }
-  total.add(Matrix::identity(rows), kRidge * trace(total));
+  total.add(Matrix::identity(rows), kTemplateRidge * trace(total));
   TemplateBand band{bestFilters(between, total, kComponents)};
   band.common = product(band.filter, common);
   for (const Matrix& own : templates) band.templates.appendRows(product(band.filter, own));

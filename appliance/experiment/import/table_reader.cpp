@@ -13,7 +13,7 @@ namespace photic {
 namespace {
 
 constexpr std::size_t kPreviewRows = 200;
-constexpr std::size_t kMostProblems = 50;
+constexpr std::size_t kMostRowProblems = 50;
 constexpr double kUsualSize = 200;
 constexpr double kUsualTrialSeconds = 4;
 
@@ -66,7 +66,7 @@ Json stimulusOf(const TableRecord& record, double usualSize) {
 // Runs `read` on each record, and turns what it throws into the table's problems.
 template <typename Read>
 void forEachRecord(Table& table, const Read& read) {
-  for (std::size_t i = 0; i < table.records.size() && table.problems.size() < kMostProblems; ++i) {
+  for (std::size_t i = 0; i < table.records.size() && table.problems.size() < kMostRowProblems; ++i) {
     try {
       read(table.records[i], i);
     } catch (const InputError& error) {

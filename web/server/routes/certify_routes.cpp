@@ -36,7 +36,7 @@ Response plan(Services& services, const Request& request) {
   return jsonResponse(out);
 }
 
-Response start(Services& services, const Request& request) {
+Response startCertification(Services& services, const Request& request) {
   const std::uint64_t stopsBefore = services.engine.stops();
   const Json body = request.json(64 << 10);
   const CertifyRequest wanted = readCertifyOrder(body, services.files.rig());
@@ -121,7 +121,7 @@ Response page(Services& services, const Request& request) {
 
 Routes certifyRoutes() {
   return {{"GET", "/setup/certification", Lane::Quick, plan},
-          {"POST", "/setup/certification", Lane::Devices, start},
+          {"POST", "/setup/certification", Lane::Devices, startCertification},
           {"GET", "/certifications", Lane::Slow, list},
           {"POST", "/certifications", Lane::Slow, analyse},
           {"GET", "/certifications/{certification}", Lane::Slow, get},

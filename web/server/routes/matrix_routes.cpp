@@ -36,7 +36,7 @@ Response fromXml(Services&, const Request& request) {
   return answerWith(read);
 }
 
-Response toXml(Services&, const Request& request) {
+Response matrixToXml(Services&, const Request& request) {
   Body body(request, kMatrixBodyBytes);
   const ConfusionMatrix matrix = readMatrix(body->require("matrix"));
   const XmlEncoding encoding = body->choice("encoding", XmlEncoding::Utf8, {"utf-8", "utf-16"});
@@ -65,7 +65,7 @@ Response predict(Services&, const Request& request) {
 Routes matrixRoutes() {
   return {{"GET", "/sessions/{session}/matrix", Lane::Slow, ofSession},
           {"POST", "/matrix/read", Lane::Slow, fromXml},
-          {"POST", "/matrix/xml", Lane::Slow, toXml},
+          {"POST", "/matrix/xml", Lane::Slow, matrixToXml},
           {"POST", "/matrix/prediction", Lane::Slow, predict}};
 }
 
