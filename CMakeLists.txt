@@ -9,6 +9,7 @@ endif()
 project(photic VERSION 0.1.0 LANGUAGES CXX)
 
 option(PHOTIC_FUZZ "Build the libFuzzer targets instead of the tests (needs clang)" OFF)
+option(PHOTIC_UNITY "Compile each folder as one unit; OFF needs less memory and more time" ON)
 set(PHOTIC_SANITIZE "" CACHE STRING "A value for -fsanitize, such as address,undefined or thread")
 
 include(cmake/compiler.cmake)

@@ -10,10 +10,13 @@ photic_layer(appliance EXCEPT cli)
 target_link_libraries(photic_appliance
   PUBLIC photic_drivers photic_db
   PRIVATE Eigen3::Eigen PkgConfig::RENDER PkgConfig::PUGIXML PkgConfig::SODIUM PkgConfig::BOX ${SOUND_FILES_LINK_LIBRARIES})
+# Its using-directive must not reach the files after it.
+set_source_files_properties(decode/evaluation.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # Commands register themselves, so they are linked as objects: a library would leave them out.
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(photic ${commands})
+photic_compile_by_folder(photic)
 target_link_libraries(photic PRIVATE photic_appliance)
 # The option parser runs once, and optimising it takes longer than compiling all the other commands.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

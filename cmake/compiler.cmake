@@ -14,6 +14,8 @@ add_compile_options(-Wall -Wextra -Wshadow -Werror -Wno-missing-field-initialize
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports these inside std::string and std::optional (GCC bugs 105329 and 80635).
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-psabi)
+  # It takes a source file that is compiled with its folder for a header.
+  add_compile_options(-Wno-subobject-linkage)
   if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
     # CI holds GCC 12 to no warnings. Later ones guess at overflows inside std::vector, differently for each
     # processor, and that must not stop a build on someone's Pi.

@@ -1,3 +1,15 @@
+# Compiles each folder of a target as one unit. Most of a file's time goes into the same few headers and
+# templates, so this more than halves a first build.
+function(photic_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${PHOTIC_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # Makes the current folder a library, photic_NAME, leaving out the files and subfolders after EXCEPT.
 # Its include path holds only a link to the folder
 # itself, so a file can include a layer only if its own layer links to that one.
@@ -9,6 +21,7 @@ function(photic_layer name)
     list(REMOVE_ITEM sources ${files})
   endforeach()
   add_library(photic_${name} STATIC ${sources})
+  photic_compile_by_folder(photic_${name})
 
   file(RELATIVE_PATH folder ${CMAKE_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   set(root ${CMAKE_BINARY_DIR}/include/${name})

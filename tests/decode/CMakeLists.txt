@@ -11,6 +11,7 @@ endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
 add_executable(test-decode ${sources})
+photic_compile_by_folder(test-decode)
 target_link_libraries(test-decode PRIVATE synthetic_eeg rapidcheck GTest::gmock_main)
 target_compile_definitions(test-decode PRIVATE FIXTURES="${CMAKE_SOURCE_DIR}/tests/fixtures")
 add_dependencies(tests test-decode)
