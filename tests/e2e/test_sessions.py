@@ -11,7 +11,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from harness import ROOT, wait_for
+from harness import ROOT, SANITIZED, wait_for
 from signals import annotated
 
 BUILT_INS = sorted(file.stem for file in (ROOT / "experiments").glob("*.json"))
@@ -124,4 +124,6 @@ def test_a_run_without_real_time_rights_says_so(photic):
     drop = ["setpriv", "--bounding-set=-sys_nice,-ipc_lock"] if os.geteuid() == 0 else []
     command = drop + photic.command("record", "--seconds", 0.2, "--json")
     warnings = " ".join(json.loads(subprocess.check_output(command, preexec_fn=forbid))["warnings"])
-    assert "Real-time priority" in warnings and "Memory could not be locked" in warnings
+    assert "Real-time priority" in warnings
+    # A sanitizer replaces mlockall with a call that always succeeds.
+    assert SANITIZED or "Memory could not be locked" in warnings
