@@ -24,7 +24,10 @@ class SemaphoreBell final : public Bell {
 
   void waitUntil(Instant deadline) override {
     const timespec until = toTimespec(deadline);
-    while (sem_clockwait(&semaphore_, CLOCK_MONOTONIC, &until) != 0 && errno == EINTR) {
+    // The thread sanitizer holds a signal back until a timed wait is over.
+    const bool forever = deadline == Instant::max();
+    while ((forever ? sem_wait(&semaphore_) : sem_clockwait(&semaphore_, CLOCK_MONOTONIC, &until)) != 0 &&
+           errno == EINTR) {
     }
     while (sem_trywait(&semaphore_) == 0) {
     }

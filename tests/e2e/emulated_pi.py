@@ -89,6 +89,8 @@ class Card:
 class EmulatedPi(Server):
     """One boot. Its network reaches nothing, and only a loopback port reaches it. Leaving it pulls the plug."""
 
+    patience_s = PATIENCE_S
+
     def __init__(self, card, name, *more_options):
         self.name = name
         self.tls = None

@@ -57,6 +57,8 @@ def decode_traces(traces):
 
 
 class Server:
+    patience_s = 120
+
     def __init__(self, photic, *words, rig=None, tls=None, listen="127.0.0.1:0"):
         self.photic = photic
         self.tls = tls
@@ -89,8 +91,8 @@ class Server:
 
     def connect(self):
         if self.tls:
-            return http.client.HTTPSConnection(*self.address, timeout=120, context=self.tls)
-        return http.client.HTTPConnection(*self.address, timeout=120)
+            return http.client.HTTPSConnection(*self.address, timeout=self.patience_s, context=self.tls)
+        return http.client.HTTPConnection(*self.address, timeout=self.patience_s)
 
     def fetch(self, method, target, body=None, headers=None):
         connection = self.connect()
