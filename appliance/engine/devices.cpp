@@ -1,5 +1,6 @@
 #include "appliance/engine/devices.h"
 
+#include "appliance/engine/dark_on_crash.h"
 #include "db/formats/import.h"
 #include "drivers/sim/sim_display.h"
 
@@ -44,10 +45,8 @@ std::unique_ptr<Amplifier> openAnyAmplifier(const Rig& rig, const Plan& plan, Si
 }  // namespace
 
 Devices::Devices(const Rig& rig, const Plan& plan, Clock& clock) : world(rig.sim, sensorPlace(plan), clock) {
-  if (plan.usesLeds()) {
-    goggles = rig.goggles.real() ? openGoggles(rig.goggles) : world.makeGoggles();
-    if (rig.goggles.real()) darkOnCrash.emplace(*goggles);
-  }
+  if (plan.usesLeds())
+    goggles = rig.goggles.real() ? darkOnCrash(openGoggles(rig.goggles)) : world.makeGoggles();
   if (plan.mode) {
     const Point sensor = rig.sensor.centerOn(*plan.mode);
     display = rig.display.driver == DisplayDriver::Kms

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "appliance/engine/session.h"
-#include "appliance/engine/stop_signals.h"
 #include "appliance/experiment/plan.h"
 #include "drivers/sim/sim_world.h"
 
@@ -16,7 +14,6 @@ struct Devices {
 
   SimWorld world;
   std::unique_ptr<Goggles> goggles;
-  std::optional<DarkOnCrash> darkOnCrash;
   std::unique_ptr<Display> display;
   std::unique_ptr<MarkerOutput> marker;
   std::unique_ptr<Buttons> buttons;

@@ -3,8 +3,6 @@
 #include <functional>
 #include <memory>
 
-#include "drivers/goggles/goggles.h"
-
 namespace photic {
 
 // While it lives, every catchable signal that would end or suspend the process calls `onStop` instead,
@@ -13,17 +11,6 @@ class StopSignals {
  public:
   explicit StopSignals(std::function<void()> onStop);
   ~StopSignals();
-
- private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
-
-// While it lives, a crash switches the goggles off before the process dies. One may exist at a time.
-class DarkOnCrash {
- public:
-  explicit DarkOnCrash(Goggles& goggles);
-  ~DarkOnCrash();
 
  private:
   struct State;

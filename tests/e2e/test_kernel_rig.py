@@ -196,6 +196,8 @@ def test_photic_itself_goes_dark_on_a_signal_that_it_can_catch(folder, name, sta
     scene = Scene(folder, name)
     assert scene.result["after"] == {"lit": [], "duty": 0}
     assert scene.edges(ENABLE, to=[0])[0] - scene.result["sent"] < FRAME
+    # By Photic's own last writes, since Raspberry Pi OS goes on driving the lines of a dead process.
+    assert all(scene.writes[line][-1][1] == 0 for line in (ENABLE, HEARTBEAT, *LEVELS, *LEDS))
     assert scene.result["status"] == status or scene.result["out"]["state"] == "stopped"
 
 
