@@ -120,6 +120,15 @@ TEST(Latencies, WithoutThePulseOnlyWhatNeedsItIsMissing) {
   EXPECT_EQ(judge(found, readLimits({"System_ms = 30 ms"})).outcome, Outcome::Fail);
 }
 
+TEST(Latencies, ALimitOnJitterIsOnTheSpreadAndNotTheMean) {
+  Latencies found;
+  found[Measure::System].ms = {97, 100, 103};
+  EXPECT_EQ(judge(found, readLimits({"system_jitter=3.1"})).outcome, Outcome::Pass);
+  const Judgement strict = judge(found, readLimits({"system_jitter=2.9"}));
+  EXPECT_EQ(strict.outcome, Outcome::Fail);
+  EXPECT_THAT(strict.reasons, ElementsAre("System latency jitter is above the limit of 2.9 ms."));
+}
+
 TEST(Latencies, EdgesOfNoiseAreNoMeasurement) {
   for (const int count : {10, 30, 50, 100, 400}) {
     TimingEvidence evidence = evidenceOf({});

@@ -78,6 +78,12 @@ def test_two_monitors_are_compared_and_a_limit_fails_one(quick):
     assert LABEL in Page(photic.folder / "both.html").text
 
 
+def test_only_tests_of_the_same_task_rate_and_channels_are_paired(photic):
+    for _ in range(2):
+        certify(photic, "cursor-2d,speller-1x1", {}, rates="200,300", channels="2,3")
+    assert photic.json("certifications", 1, 2)["common_tests"] == 8
+
+
 def test_certifications_survive_a_backup_and_restore(quick, tmp_path):
     photic, result = quick
     photic.call("backup", tmp_path / "backup.db")
@@ -97,6 +103,12 @@ def test_injected_delays_and_jitters_come_back_to_within_a_sample(photic, rate, 
     print(errors)
     assert len(errors) == 8 and max(errors.values()) < 1
     assert test["block_software_ms"]["sd"] == pytest.approx(test["block_hardware_ms"]["sd"], abs=1000 / rate)
+
+
+def test_a_daisy_reads_its_pins_later_than_its_channels_and_that_is_not_taken_for_lag(photic):
+    rig = {"amplifier.daisy": True, "sim.display_lag_ms": 31, "sim.clock_ppm": 500}
+    (test,) = certify(photic, "speller-1x1", rig, rates=125)["tests"]
+    assert test["display_lag_ms"]["mean"] == pytest.approx(31, abs=1000 / 125 / 2)
 
 
 def test_an_overloaded_decoder_is_stopped_after_two_seconds_and_the_next_test_begins(photic):
