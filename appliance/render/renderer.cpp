@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <mutex>
 #include <numbers>
 #include <set>
 #include <tuple>
@@ -355,10 +356,15 @@ void checkDrawable(const Scene& scene) {
 std::string renderPng(const Scene& scene, std::span<const Layer> layers, int maxWidth) {
   std::vector<Layer> shown(layers.begin(), layers.end());
   Bitmap picture(scene.width, scene.height, 4);
-  Offscreen offscreen(scene.width, scene.height);
-  offscreen.attach();
-  Renderer(sceneOf(scene, shown)).draw(shown);
-  offscreen.readPixels(picture.bytes);
+  {
+    // Mesa's software contexts share their fences, and the thread sanitizer finds that unsafe.
+    static std::mutex drawing;
+    const std::lock_guard lock(drawing);
+    Offscreen offscreen(scene.width, scene.height);
+    offscreen.attach();
+    Renderer(sceneOf(scene, shown)).draw(shown);
+    offscreen.readPixels(picture.bytes);
+  }
 
   const int width = std::clamp(maxWidth, 1, scene.width);
   const int height = std::max(1, nearestPixel(static_cast<double>(scene.height) * width / scene.width));
