@@ -37,6 +37,13 @@ std::optional<Key> keyNamed(std::string_view name) {
   return found == keys.end() ? std::nullopt : std::optional(found->second);
 }
 
+DecodedText plainTextOf(std::string_view bytes) {
+  DecodedText decoded = decodeText(bytes);
+  if (decoded.text.starts_with("{\\rtf") || bytes.starts_with("PK\x03\x04"))
+    throw InputError("It is a word processor's document. Save it as plain text.");
+  return decoded;
+}
+
 std::vector<std::string_view> linesOf(std::string_view text) {
   std::vector<std::string_view> lines;
   while (!text.empty()) {
@@ -100,9 +107,7 @@ class Reader {
  public:
   void add(const BootFile& file) {
     try {
-      const DecodedText decoded = decodeText(file.bytes);
-      if (decoded.text.starts_with("{\\rtf") || file.bytes.starts_with("PK\x03\x04"))
-        throw InputError("It is a word processor's document. Save it as plain text.");
+      const DecodedText decoded = plainTextOf(file.bytes);
       int number = 0;
       for (const std::string_view line : linesOf(decoded.text)) {
         const std::string place = fmt::format("{}, line {}", file.name, ++number);
@@ -258,7 +263,7 @@ BootSettings readBootSettings(const std::vector<BootFile>& files) {
 std::optional<std::string> withoutPassword(std::string_view bytes) {
   std::string text;
   try {
-    text = decodeText(bytes).text;
+    text = plainTextOf(bytes).text;
   } catch (const InputError&) {
     return std::nullopt;  // no password was taken from it
   }

@@ -83,6 +83,11 @@ TEST(BootSettings, EachMistakeIsNamedByItsLineAndDropsItsGroup) {
   EXPECT_THAT(settingsIn("{\\rtf1 password = long enough}").problems, ElementsAre(HasSubstr("plain text")));
 }
 
+TEST(BootSettings, AWordProcessorsDocumentIsNotRewritten) {
+  for (const std::string start : {"{\\rtf1", "PK\x03\x04"})
+    EXPECT_EQ(withoutPassword(start + "\npassword = long enough\n"), std::nullopt) << start;
+}
+
 TEST(BootSettings, TakesWhatPeopleWriteForAnAddress) {
   EXPECT_EQ(settingsIn("IP address: 10.1.2.3 / 255.255.0.0\nDNS = 10.0.0.1; 10.0.0.2").wired,
             (WiredSettings{"10.1.2.3/16", "", {"10.0.0.1", "10.0.0.2"}}));
