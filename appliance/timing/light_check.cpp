@@ -112,10 +112,11 @@ double firstChangeShift(const Matcher& matcher, const LightCurve& coupled, std::
   return unshifted - misfit(shift) > 25 * noise * noise * matcher.overlap() ? shift : 0;
 }
 
-// A sensor that is uncovered when the light is due makes a step of its own, which may hide that the light is
-// late. Then the first change is over twice the size that the later ones lead one to expect.
-bool firstChangeIsTooLarge(const Matcher& matcher, const LightCurve& coupled, std::span<const double> times,
-                           double lag, double gain, double noise) {
+// Whether the first change is of about the size that the rest of the probe leads one to expect. A sensor that
+// is uncovered when the light is due makes a larger step, which may hide that the light is late. If the step
+// is not there, the probe was matched by its neighbours' light alone.
+bool firstChangeHasItsSize(const Matcher& matcher, const LightCurve& coupled, std::span<const double> times,
+                           double lag, double gain, const SensorModel& model, bool shifted) {
   const Trace& trace = matcher.trace();
   const std::vector<double> residual = matcher.residual(lag, gain);
   const auto first = static_cast<std::size_t>(times.data() - trace.seconds.data());
@@ -128,7 +129,11 @@ bool firstChangeIsTooLarge(const Matcher& matcher, const LightCurve& coupled, st
     power += std::pow(gain * (planned[i] - mean), 2);
     excess += residual[first + i] * gain * (planned[i] - mean);
   }
-  return excess > power + 5 * noise * std::sqrt(power * matcher.overlap());
+  if (power == 0) return true;
+  const double size = 1 + excess / power;
+  const double error = model.noise * std::sqrt(matcher.overlap() / power);
+  const double least = 0.45 * std::max(1.0, model.gain / gain);
+  return size <= 2 + 5 * error && (shifted || size >= least - 2 * error);
 }
 
 Trace partOf(const Trace& whole, double begin, double end) {
@@ -249,19 +254,18 @@ OnsetMatch matchOnset(const Probe& probe, double edge, const SensorModel& model,
 
   const FirstRise rise = firstRise(probe.planned, edge, probe.trace.seconds.back() - lag, range);
   // In a slow wave without an edge, a slightly wrong corner of the coupling looks like a lag.
-  if (probe.flickerHz > 0 && probe.flickerHz < 2 * model.highPassHz && rise.plain - edge >= kSharpSeconds)
-    return {OnsetMatch::Vague, lag};
+  const bool sharp = rise.plain - edge < kSharpSeconds;
+  if (!sharp && model.sineDoubtSeconds > limits.accuracySeconds / 2) return {OnsetMatch::Vague, lag};
   const std::span<const double> times = timesAround(matcher.trace(), edge, rise, lag);
-  if (rise.plain - edge < kSharpSeconds &&
-      firstChangeIsTooLarge(matcher, coupled, times, lag, fit.gain, model.noise))
-    return {OnsetMatch::Vague, lag};
   const double shift = firstChangeShift(matcher, coupled, times, lag, fit.gain, model.noise);
+  const bool shifted = std::abs(shift) >= limits.accuracySeconds / 3;
+  if (sharp && !firstChangeHasItsSize(matcher, coupled, times, lag, fit.gain, model, shifted))
+    return {OnsetMatch::Vague, lag};
   const double borrowed = borrowedShare(probe.planned, times, probe.trace.width, edge, lag);
-  if (std::abs(shift) < limits.accuracySeconds / 3) return {OnsetMatch::Seen, lag, 0, borrowed, lag + shift};
+  if (!shifted) return {OnsetMatch::Seen, lag, 0, borrowed, lag + shift};
   // A gradual change that seems to be out of step may only be of another shape than planned.
-  return rise.plain - edge < kSharpSeconds
-             ? OnsetMatch{OnsetMatch::Seen, lag + shift, shift, borrowed, lag + shift}
-             : OnsetMatch{OnsetMatch::Vague, lag, 0, borrowed, lag + shift};
+  return sharp ? OnsetMatch{OnsetMatch::Seen, lag + shift, shift, borrowed, lag + shift}
+               : OnsetMatch{OnsetMatch::Vague, lag, 0, borrowed, lag + shift};
 }
 
 void checkCourse(const Probe& probe, double begin, double end, double lag, const SensorModel& model,

@@ -16,6 +16,7 @@ struct Probe {
   Trace trace;
   LightCurve planned;
   double flickerHz = 0;
+  bool sine = false;
 };
 
 // How light turns into the loopback's values in this session.
@@ -25,8 +26,9 @@ struct SensorModel {
   double jitterSeconds = 0;     // the same from one change of light to the next
   double gain = 0;              // for full light; negative if light makes the value fall
   double highPassHz = 0;
-  double noise = 0;  // the SD of a trace's values
-  double step = 1;   // the largest change of light that it is known to follow, as a share of full light
+  double sineDoubtSeconds = 0;  // by how much another corner that fits too would move a sine's lag
+  double noise = 0;             // the SD of a trace's values
+  double step = 1;  // the largest change of light that it is known to follow, as a share of full light
 };
 
 // One trace against the planned light at any lag.

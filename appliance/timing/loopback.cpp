@@ -5,6 +5,7 @@
 
 #include "appliance/timing/flicker_measure.h"
 #include "appliance/timing/gamma_check.h"
+#include "appliance/timing/sine_coupling.h"
 
 namespace photic {
 namespace {
@@ -19,6 +20,10 @@ constexpr double kLongestEegSeconds = 10;
 
 double flickerHzOf(const ExpectedLight::Cue& cue) {
   return cue.target != nullptr ? cue.target->achievedHz : 0;
+}
+
+bool isSine(const ExpectedLight::Cue& cue) {
+  return cue.target != nullptr && cue.target->requested.waveform == Waveform::Sine;
 }
 
 double smoothingFor(const ExpectedLight::Cue& cue) {
@@ -58,7 +63,7 @@ Probe Loopback::probe(const TrialRecord& trial, Stretch span, double width, cons
   return {read(channel_, trial, span, width),
           expected_.curve(trial.start, span.begin - model.lagSeconds - kSearchSeconds - couplingMemory(model),
                           span.end + kSearchSeconds),
-          flickerHzOf(*expected_.cueOf(trial))};
+          flickerHzOf(*expected_.cueOf(trial)), isSine(*expected_.cueOf(trial))};
 }
 
 LagFit Loopback::learn(std::span<const TrialRecord> trials, const LagBounds& bounds) const {
@@ -88,7 +93,9 @@ LagFit Loopback::learn(std::span<const TrialRecord> trials, const LagBounds& bou
       if (edge > cue.edge + kBeforeSeconds) add(edge);
     }
   }
-  return fitLag(probes, bounds);
+  LagFit fit = fitLag(probes, bounds);
+  if (fit.model) fitCouplingToSines(probes, *fit.model);
+  return fit;
 }
 
 OnsetMatch Loopback::matchOnset(const TrialRecord& trial, const SensorModel& model,
@@ -113,9 +120,8 @@ OnsetMatch Loopback::matchEdge(const TrialRecord& trial, double edge, const Sens
                                const LightLimits& limits) const {
   constexpr double kReachSeconds = 0.08;
   const ExpectedLight::Cue cue = *expected_.cueOf(trial);
-  const bool gradual = cue.target != nullptr && cue.target->requested.waveform == Waveform::Sine;
   const double reach =
-      gradual ? std::clamp(0.75 / cue.target->achievedHz, kReachSeconds, 1.0) : kReachSeconds;
+      isSine(cue) ? std::clamp(0.75 / cue.target->achievedHz, kReachSeconds, 1.0) : kReachSeconds;
   const double at = edge + model.lagSeconds;
   return photic::matchOnset(probe(trial, {at - reach, at + reach}, smoothingFor(cue), model), edge, model,
                             limits);
