@@ -19,6 +19,18 @@ LightLimits limitsOf(const Stage& stage, double rateHz) {
           .briefSeconds = std::max({0.7 * frame, 0.0115, 2.5 / rateHz})};
 }
 
+// The median, if enough lags agree on it. One or two may each be of a sensor that was uncovered, and halfway
+// between two that disagree no light came at all. Then the rough fit stands, which rests on all changes of
+// light.
+double usualAmong(std::vector<double> lags, double rough, const LightLimits& limits) {
+  std::ranges::sort(lags);
+  const double below = lags[(lags.size() - 1) / 2];
+  const double above = lags[lags.size() / 2];
+  const double middle = (below + above) / 2;
+  const bool backed = lags.size() >= 3 || std::abs(middle - rough) <= limits.toleranceSeconds;
+  return backed && above - below <= limits.toleranceSeconds ? middle : rough;
+}
+
 // From the median deviation, which a few faults do not move. Too few lags show no spread.
 double spreadOf(std::vector<double> lags, double usual) {
   constexpr double kSdPerDeviation = 1.4826;
@@ -80,7 +92,8 @@ void LightJudge::refine(std::span<const TrialRecord* const> trials) {
   }
   if (lags.empty()) return;
   // One or two onsets cannot vouch for themselves.
-  const double usual = findings_.sensor->lagSeconds = median(lags.size() >= 3 ? lags : laterLags);
+  const double usual = findings_.sensor->lagSeconds =
+      usualAmong(lags.size() >= 3 ? lags : laterLags, findings_.sensor->lagSeconds, limits_);
   findings_.sensor->lagSpreadSeconds = spreadOf(lags, usual);
   findings_.sensor->jitterSeconds = measureJitter(trials);
   if (findings_.alignment->evidence() == ClockEvidence::Markers) return;

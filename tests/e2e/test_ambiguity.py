@@ -71,9 +71,20 @@ def test_a_sensor_that_is_uncovered_when_the_light_is_due_does_not_stand_for_it(
     assert outcome.false_claims == [] and outcome.verdicts[:2] == ["unverified", "verified"]
 
 
-def test_a_slow_sine_through_ac_coupling_is_not_read_upside_down(tmp_path):
-    outcome = run(10513, tmp_path)
-    assert outcome.false_claims == [] and "failed" not in outcome.verdicts
+@pytest.mark.parametrize("seed, verified", [(70003, 1), (10513, 4)])
+def test_a_slow_sine_from_dark_is_timed_together_with_its_coupling(tmp_path, seed, verified):
+    outcome = run(seed, tmp_path)
+    assert (outcome.false_claims, outcome.verdicts.count("verified")) == ([], verified)
+
+
+def test_the_first_late_trial_of_a_stream_is_not_timed_by_the_one_before(tmp_path):
+    outcome = run(70611, tmp_path)
+    assert (outcome.false_claims, outcome.verdicts[29:32]) == ([], ["verified", "failed", "failed"])
+
+
+def test_two_faulty_onsets_do_not_set_the_lag_between_them(tmp_path):
+    outcome = run(70771, tmp_path, 2)
+    assert (outcome.false_claims, [event.verdict for event in outcome.events[:3]]) == ([], ["failed", "verified", "verified"])
 
 
 def test_the_patch_tells_the_trials_of_a_steady_rhythm_apart(photic):
