@@ -162,7 +162,7 @@ void warnOfLostLight(double rateHz, Findings& findings) {
 // A press is stamped by the box and the light by the amplifier, so their distance is only as good as the
 // clocks'.
 void warnOfReactionTimes(Findings& findings) {
-  constexpr double kMostUncertainMs = 0.75;  // the rest of a millisecond is for timing the light
+  constexpr double kMostUncertainMs = 0.5;  // the rest of a millisecond is for timing the light
   if (findings.countReactionTimes() == 0 || !findings.alignment || !(findings.sensor || findings.sound.model))
     return;
   const double withinMs = 1000 * findings.alignment->uncertaintySeconds();
