@@ -151,13 +151,30 @@ double ExpectedLight::levelAt(const TrialRecord& trial, double seconds) const {
   return light_.inFrame(script, std::max<std::int64_t>(0, std::min(frame, trial.frames - 1)), trial.number);
 }
 
+bool ExpectedLight::adjoins(const TrialRecord& last, const TrialRecord& trial) const {
+  return fromScreen() ? last.firstVblank + last.frames == trial.firstVblank
+                      : trial.start - last.start - last.duration < stage_.span(1) / 2;
+}
+
 double ExpectedLight::levelBefore(const TrialRecord& trial) const {
   const auto own = std::ranges::lower_bound(trials_, trial.number, {}, &TrialRecord::number);
-  if (own == trials_.begin()) return light_.blank();
-  const TrialRecord& last = own[-1];
-  const bool adjoins = fromScreen() ? last.firstVblank + last.frames == trial.firstVblank
-                                    : trial.start - last.start - last.duration < stage_.span(1) / 2;
-  return adjoins ? levelAt(last, toSeconds(last.duration) - 1e-5) : light_.blank();
+  if (own == trials_.begin() || !adjoins(own[-1], trial)) return light_.blank();
+  return levelAt(own[-1], toSeconds(own[-1].duration) - 1e-5);
+}
+
+std::optional<double> ExpectedLight::changeAfter(const TrialRecord& trial, double edge) const {
+  double from = edge - rowSeconds();
+  const double level = levelAt(trial, from);
+  for (auto next = std::ranges::lower_bound(trials_, trial.number, {}, &TrialRecord::number);
+       next != trials_.end(); ++next, from = 0) {
+    const double start = rowSeconds() + toSeconds(next->start - trial.start);
+    if (const std::optional<double> change = nextChange(*next, from, level)) return start + *change;
+    const bool blankFollows = next + 1 == trials_.end() || !adjoins(*next, next[1]);
+    if (blankFollows && std::abs(level - light_.blank()) > kFaintestChange)
+      return start +
+             (fromScreen() ? static_cast<double>(next->frames) * frameSeconds_ : toSeconds(next->duration));
+  }
+  return std::nullopt;
 }
 
 // When the light first differs from `level`, from then on and within the trial.

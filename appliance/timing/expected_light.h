@@ -62,6 +62,8 @@ class ExpectedLight {
   std::vector<double> someEventEdges(const TrialRecord& trial, std::size_t most) const;
   // The first frames in which the light at the sensor rises through the middle of its range.
   std::vector<double> risesOf(const TrialRecord& trial, std::size_t most) const;
+  // The change of light that follows the one at `edge`, also where that is in a later trial or ends the run.
+  std::optional<double> changeAfter(const TrialRecord& trial, double edge) const;
   // From a trial's start, by the clock of the output that plays the event; and by that of the markers.
   double secondsTo(const ScriptEvent& event) const;
   double secondsToTickOf(const ScriptEvent& event) const;
@@ -76,6 +78,7 @@ class ExpectedLight {
   bool fromScreen() const { return stage_.loopback == LoopbackSource::Screen; }
   bool isWired(const LedCue& cue) const;
   double levelAt(const TrialRecord& trial, double seconds) const;
+  bool adjoins(const TrialRecord& last, const TrialRecord& trial) const;
   double levelBefore(const TrialRecord& trial) const;
   std::optional<double> nextChange(const TrialRecord& trial, double from, double level) const;
   std::optional<Cue> findCue(const TrialRecord& trial) const;

@@ -261,7 +261,8 @@ OnsetMatch matchOnset(const Probe& probe, double edge, const SensorModel& model,
   const bool shifted = std::abs(shift) >= limits.accuracySeconds / 3;
   if (sharp && !firstChangeHasItsSize(matcher, coupled, times, lag, fit.gain, model, shifted))
     return {OnsetMatch::Vague, lag};
-  const double borrowed = borrowedShare(probe.planned, times, probe.trace.width, edge, lag);
+  // The frames of a sine follow each other too closely for the first to be timed apart from the second.
+  const double borrowed = probe.sine ? 1 : borrowedShare(probe.planned, times, probe.trace.width, edge, lag);
   if (!shifted) return {OnsetMatch::Seen, lag, 0, borrowed, lag + shift};
   // A gradual change that seems to be out of step may only be of another shape than planned.
   return sharp ? OnsetMatch{OnsetMatch::Seen, lag + shift, shift, borrowed, lag + shift}

@@ -94,6 +94,7 @@ void LightJudge::refine(std::span<const TrialRecord* const> trials) {
   // One or two onsets cannot vouch for themselves.
   const double usual = findings_.sensor->lagSeconds =
       usualAmong(lags.size() >= 3 ? lags : laterLags, findings_.sensor->lagSeconds, limits_);
+  findings_.sensor->onsetsAreFew = lags.size() < 3;
   findings_.sensor->lagSpreadSeconds = spreadOf(lags, usual);
   findings_.sensor->jitterSeconds = measureJitter(trials);
   if (findings_.alignment->evidence() == ClockEvidence::Markers) return;
@@ -196,6 +197,20 @@ std::string LightJudge::doubtAbout(const OnsetMatch& match) const {
   return "";
 }
 
+// A sensor that is uncovered looks like light that comes. Where no other trials show when that was due, the
+// next change of light must. A fast or gradual flicker has been timed by many changes already.
+bool LightJudge::standsAlone(const TrialRecord& trial, const OnsetMatch& onset) const {
+  constexpr double kFastHz = 4;
+  const ExpectedLight::Cue cue = *expected_.cueOf(trial);
+  const bool timedByMany = cue.target != nullptr && (cue.target->achievedHz > kFastHz ||
+                                                     cue.target->requested.waveform == Waveform::Sine);
+  if (!findings_.sensor->onsetsAreFew || timedByMany) return false;
+  const std::optional<double> next = expected_.changeAfter(trial, cue.edge);
+  const std::optional<double> lag =
+      next ? loopback_->matchEdge(trial, *next, *findings_.sensor, limits_).ownLagSeconds : std::nullopt;
+  return !lag || std::abs(*lag - onset.lagSeconds) > 0.8 * limits_.accuracySeconds;
+}
+
 // Each of these brings on those after it, so only the first is named.
 void LightJudge::weigh(const TrialRecord& trial, const OnsetMatch& onset, Sighting& sighting) const {
   const ExpectedLight::Cue cue = *expected_.cueOf(trial);
@@ -225,6 +240,8 @@ void LightJudge::weigh(const TrialRecord& trial, const OnsetMatch& onset, Sighti
     say("", "Part of its light is too faint for the sensor to tell.");
   } else if (std::string doubt = doubtAbout(onset); !doubt.empty()) {
     say("", std::move(doubt));
+  } else if (standsAlone(trial, onset)) {
+    say("", "Neither other trials nor its own next change of light confirm when its light came.");
   } else if (cue.missesOnset) {
     say("", "Its stimulus appeared without changing the light at the sensor enough to be timed by.");
   } else if (!sighting.lagSeconds) {

@@ -48,6 +48,7 @@ class LightJudge {
   double lateness(const OnsetMatch& match) const;
   Finding objectionTo(const OnsetMatch& match) const;
   std::string doubtAbout(const OnsetMatch& match) const;
+  bool standsAlone(const TrialRecord& trial, const OnsetMatch& onset) const;
   void weigh(const TrialRecord& trial, const OnsetMatch& onset, Sighting& sighting) const;
   bool mayOpenWithLaterCycle(const TrialRecord& trial) const;
   void keepCount(const TrialRecord& trial, bool excused, Sighting& sighting) const;

@@ -23,6 +23,7 @@ struct Probe {
 struct SensorModel {
   double lagSeconds = 0;
   double lagSpreadSeconds = 0;  // the SD from trial to trial, once it is known
+  bool onsetsAreFew = false;    // too few to vouch for each other
   double jitterSeconds = 0;     // the same from one change of light to the next
   double gain = 0;              // for full light; negative if light makes the value fall
   double highPassHz = 0;

@@ -87,6 +87,15 @@ def test_two_faulty_onsets_do_not_set_the_lag_between_them(tmp_path):
     assert (outcome.false_claims, [event.verdict for event in outcome.events[:3]]) == ([], ["failed", "verified", "verified"])
 
 
+@pytest.mark.parametrize("seed", [100810, 102360, 101654])
+def test_a_lone_onset_is_not_verified_by_the_uncovering_of_the_sensor(tmp_path, seed):
+    assert run(seed, tmp_path).verdicts[0] == "unverified"
+
+
+def test_a_sine_on_a_display_that_jitters_is_not_timed_by_its_second_frame(tmp_path):
+    assert run(100643, tmp_path).false_claims == []
+
+
 def test_the_patch_tells_the_trials_of_a_steady_rhythm_apart(photic):
     whole, report = (simulate(photic, "steady-rhythm", rig) for rig in ({}, DARK_AT_FIRST))
     assert verdicts(report) == ["failed"] + ["verified"] * 99
