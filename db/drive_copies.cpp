@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "db/bad_channels.h"
 #include "db/checksum.h"
 #include "db/maintenance.h"
 #include "db/notes.h"
@@ -24,7 +25,8 @@ std::int64_t revisionOf(Database& database, SessionId id) {
                      WHERE session = ?1 ORDER BY number DESC LIMIT 1))
       FROM sessions s JOIN participants p ON p.id = participant WHERE s.id = ?1)sql",
                                               id, kLateNoteCode);
-  return row.step() ? checksumOf(row.text(0)) : 0;
+  if (!row.step()) return 0;
+  return checksumOf(fmt::format("{}{}", row.text(0), fmt::join(badChannels(database, id), " bad ")));
 }
 
 struct CopyOnDrive {

@@ -40,13 +40,15 @@ struct RestoreResult {
   std::size_t alreadyPresent = 0;
   std::size_t experiments = 0;  // added to the library
   std::size_t certifications = 0;
+  std::size_t studies = 0;
   std::vector<SessionId> damaged;  // their numbers in the backup
   std::vector<std::string> warnings;
 };
 
-// Adds the backup's sessions, saved experiments and certifications that the database lacks. Of two copies of
-// a session, the more complete one stays. A session keeps its number if that is free. The backup may be
-// damaged; InputError is thrown if nothing in it can be used. If this is cancelled, finished sessions stay.
+// Adds the backup's sessions, saved experiments, studies and certifications that the database lacks. Of two
+// copies of a session, the more complete one stays. A session keeps its number if that is free. The backup
+// may be damaged; InputError is thrown if nothing in it can be used. If this is cancelled, finished sessions
+// stay.
 RestoreResult restore(Database& database, const std::filesystem::path& backup, const Progress& progress = {},
                       IfDamaged ifDamaged = IfDamaged::Leave);
 

@@ -26,12 +26,13 @@ std::string essenceOf(const std::string& code) {
 
 }  // namespace
 
+bool areSimilarCodes(const std::string& one, const std::string& other) {
+  return !one.empty() && one != other && essenceOf(one) == essenceOf(other);
+}
+
 std::vector<std::string> similarParticipants(Database& database, const std::string& code) {
-  const std::string essence = essenceOf(code);
   std::vector<std::string> codes = database.participants();
-  std::erase_if(codes, [&](const std::string& other) {
-    return code.empty() || other == code || essenceOf(other) != essence;
-  });
+  std::erase_if(codes, [&](const std::string& other) { return !areSimilarCodes(code, other); });
   return codes;
 }
 

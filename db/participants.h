@@ -7,8 +7,11 @@
 
 namespace photic {
 
-// The codes in use that may be another spelling of `code`: they differ from it only in case, in punctuation
-// or in zeros before a number, as "p-01" and "P1" do from "P01".
+// Whether they differ, but only in case, in punctuation or in zeros before a number, as "p-01" and "P1" do
+// from "P01".
+bool areSimilarCodes(const std::string& one, const std::string& other);
+
+// The codes in use that may be another spelling of `code`.
 std::vector<std::string> similarParticipants(Database& database, const std::string& code);
 
 // Asks whether they are one person. Empty if no code is similar.

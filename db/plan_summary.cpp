@@ -74,6 +74,10 @@ SequenceSummary summaryOfScript(const std::string& text) {
                                numberOrZeroIn(json, "achieved_hz"), numberOrZeroIn(json, "phase_degrees"),
                                textIn(requested, "waveform")});
   }
+  for (const Json& file : partOf(script, "picture_files"))
+    summary.pictures[textIn(file, "name")] = textIn(file, "digest");
+  for (const Json& file : partOf(script, "sound_files"))
+    summary.sounds[textIn(file, "name")] = textIn(file, "digest");
   for (const Json& json : partOf(script, "events"))
     summary.eventSeconds.push_back(numberOrZeroIn(json, "time_ns") / 1e9);
   return summary;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -39,6 +40,9 @@ struct SequenceSummary {
   std::vector<PlannedStimulus> stimuli;
   std::vector<PlannedFlicker> targets;
   std::vector<double> eventSeconds;
+  // By their names, the hashes under which its files are stored.
+  std::map<std::string, std::string> pictures;
+  std::map<std::string, std::string> sounds;
 };
 
 struct CardSummary {

@@ -13,6 +13,7 @@
 #include "db/schema.h"
 #include "db/staged_file.h"
 #include "db/stored_signal.h"
+#include "db/studies.h"
 
 namespace photic {
 namespace {
@@ -137,6 +138,7 @@ class Restorer {
         ++result.experiments;
       }
     }
+    result.studies = copyStudies(source_, database_);
     result.certifications = copyCertifications(source_, database_);
     if (const std::optional<Calibration> calibration = source_.calibration();
         calibration && !database_.calibration()) {
@@ -154,6 +156,13 @@ class Restorer {
       setParticipant(database_, spare, code);
     database_.connection().run(
         "INSERT OR IGNORE INTO models SELECT ?, purpose, stored_at, json FROM models WHERE session = ?",
+        spare, local);
+    database_.connection().run(
+        "INSERT OR IGNORE INTO bad_channels SELECT ?, position FROM bad_channels WHERE session = ?", spare,
+        local);
+    database_.connection().run(
+        "INSERT OR REPLACE INTO study_sessions SELECT ?, study_uid, step, counted FROM study_sessions "
+        "WHERE session = ?",
         spare, local);
     deleteSession(database_, local);
     Database reading(database_.path(), Database::ReadOnly{});
@@ -186,7 +195,8 @@ RestoreResult restore(Database& database, const std::filesystem::path& backup, c
   RestoreResult& result = restorer.result;
   if (source.rebuilt()) {
     result.warnings.emplace_back(
-        "The backup is damaged, so it was read page by page. Saved experiments, certifications and trained "
+        "The backup is damaged, so it was read page by page. Saved experiments, studies, certifications and "
+        "trained "
         "decoders have no checksums, and may be wrong or missing.");
   }
   const auto kept = [&] {
@@ -204,8 +214,9 @@ RestoreResult restore(Database& database, const std::filesystem::path& backup, c
     if (result.restored.empty()) throw;
     throw Error(fmt::format("{} {}", error.what(), kept()));
   }
-  const bool gained =
-      result.restored.size() + result.alreadyPresent + result.experiments + result.certifications > 0;
+  const bool gained = result.restored.size() + result.alreadyPresent + result.experiments +
+                          result.certifications + result.studies >
+                      0;
   if (!gained && !result.warnings.empty()) {
     throw InputError(
         fmt::format("Nothing was restored from {}. {}", backup.string(), fmt::join(result.warnings, " ")));

@@ -286,6 +286,80 @@ CREATE TABLE answers (
 ) WITHOUT ROWID;
 )sql";
 
+constexpr std::string_view kVersion4 = R"sql(
+CREATE TABLE bad_channels (
+  session INTEGER NOT NULL REFERENCES sessions,
+  position INTEGER NOT NULL,
+  PRIMARY KEY (session, position)
+) WITHOUT ROWID;
+
+CREATE TABLE studies (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  uid TEXT NOT NULL,
+  revision INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  description TEXT NOT NULL,
+  authors TEXT NOT NULL,
+  licence TEXT NOT NULL,
+  group_count INTEGER NOT NULL,
+  reference TEXT NOT NULL,
+  ground TEXT NOT NULL,
+  mains_hz REAL
+);
+
+CREATE TABLE study_steps (
+  study INTEGER NOT NULL REFERENCES studies,
+  number INTEGER NOT NULL,
+  position INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  json TEXT NOT NULL,
+  PRIMARY KEY (study, number)
+);
+
+CREATE TABLE study_participants (
+  study INTEGER NOT NULL REFERENCES studies,
+  code TEXT NOT NULL,
+  position INTEGER NOT NULL,
+  group_number INTEGER NOT NULL,
+  age REAL,
+  sex TEXT NOT NULL,
+  handedness TEXT NOT NULL,
+  PRIMARY KEY (study, code)
+) WITHOUT ROWID;
+
+CREATE TABLE study_sessions (
+  session INTEGER NOT NULL REFERENCES sessions,
+  study_uid TEXT NOT NULL,
+  step INTEGER NOT NULL,
+  counted INTEGER,
+  PRIMARY KEY (session, study_uid)
+) WITHOUT ROWID;
+
+CREATE TABLE streams (
+  session INTEGER NOT NULL REFERENCES sessions,
+  number INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  type TEXT NOT NULL,
+  rate_hz REAL NOT NULL,
+  holds TEXT NOT NULL,
+  channels_json TEXT NOT NULL,
+  PRIMARY KEY (session, number)
+) WITHOUT ROWID;
+
+CREATE TABLE stream_chunks (
+  session INTEGER NOT NULL REFERENCES sessions,
+  stream INTEGER NOT NULL,
+  number INTEGER NOT NULL,
+  first_ns INTEGER NOT NULL,
+  last_ns INTEGER NOT NULL,
+  offset_s REAL,
+  stamps BLOB NOT NULL,
+  times BLOB NOT NULL,
+  content BLOB NOT NULL,
+  PRIMARY KEY (session, stream, number)
+);
+)sql";
+
 [[noreturn]] void refuseForeign(const Connection& connection) {
   throw InputError(fmt::format("{} is not a Photic database. It was left as it is; choose another file.",
                                connection.path().string()));
@@ -325,7 +399,7 @@ void checkFileHeader(Connection& connection, int newestVersion) {
 }  // namespace
 
 std::span<const std::string_view> migrations() {
-  static constexpr std::array kSteps{kVersion1, kVersion2, kVersion3};
+  static constexpr std::array kSteps{kVersion1, kVersion2, kVersion3, kVersion4};
   return kSteps;
 }
 
@@ -397,7 +471,7 @@ void useWriteAheadLog(Connection& connection) {
 }
 
 std::span<const SessionTable> sessionTables() {
-  static constexpr std::array<SessionTable, 21> kTables{{
+  static constexpr std::array<SessionTable, 25> kTables{{
       {"setups", "session", "amplifier, seed, flicker_risk_accepted, rig_json, display_json, plan_json"},
       {"channels", "position",
        "position, name, role, unit, scale, zero_value, min_count, max_count, skew_s, marker_mask"},
@@ -425,6 +499,11 @@ std::span<const SessionTable> sessionTables() {
       {"event_results", "trial, number",
        "trial, number, name, code, verdict, reason, onset_sample, onset_source, picture", 3},
       {"answers", "trial", "trial, response, correct, press_sample, reaction_s, live_reaction_s", 3},
+      {"bad_channels", "position", "position", 4},
+      {"study_sessions", "study_uid", "study_uid, step, counted", 4},
+      {"streams", "number", "number, name, type, rate_hz, holds, channels_json", 4},
+      {"stream_chunks", "stream, number",
+       "stream, number, first_ns, last_ns, offset_s, stamps, times, content", 4},
   }};
   return kTables;
 }

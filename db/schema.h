@@ -19,6 +19,7 @@ std::span<const std::string_view> migrations();
 inline constexpr int kChecksumsSinceVersion = 3;
 inline constexpr int kMediaSinceVersion = 3;
 inline constexpr int kAnswersSinceVersion = 3;  // with labels and the results of events
+inline constexpr int kStudiesSinceVersion = 4;  // with bad channels and further streams
 inline constexpr int kPageBytes = 8192;
 
 std::int64_t schemaVersion(Connection& connection);

@@ -52,6 +52,7 @@ int restoreCommand(const Arguments& arguments) {
                {"already_present", result.alreadyPresent},
                {"experiments", result.experiments},
                {"certifications", result.certifications},
+               {"studies", result.studies},
                {"damaged", result.damaged},
                {"warnings", result.warnings}});
   } else {
@@ -59,6 +60,7 @@ int restoreCommand(const Arguments& arguments) {
                numbersOrNone(result.restored), result.alreadyPresent, result.experiments);
     if (!result.replaced.empty())
       fmt::print("In place of a less complete copy: {}.\n", numbersOrNone(result.replaced));
+    if (result.studies > 0) fmt::print("Studies added: {}.\n", result.studies);
     if (result.certifications > 0) fmt::print("Certifications added: {}.\n", result.certifications);
   }
   return result.damaged.empty() ? 0 : 1;
@@ -163,7 +165,7 @@ const CommandRegistration kBackupCommands({
      {{"FILE", Parameter::Required, "The file to write"}},
      backupCommand},
     {"restore",
-     "Add a backup's sessions, saved experiments and certifications that the database lacks",
+     "Add a backup's sessions, saved experiments, studies and certifications that the database lacks",
      {{"FILE", Parameter::Required, "The backup, or a damaged database"},
       {"--salvage", Parameter::Flag, "Also keep what is left of damaged sessions"}},
      restoreCommand},

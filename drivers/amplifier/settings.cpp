@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/hookup.h"
 #include "core/text.h"
 #include "drivers/amplifier/cyton.h"
 #include "drivers/serial/serial_line.h"
@@ -107,6 +108,7 @@ AmplifierSettings readAmplifierSettings(JsonFields fields) {
                     {"sim", "cyton", "openeeg", "freeeeg32", "gmobilab", "stream", "replay", "none"});
   readLink(fields, settings);
   readChannels(fields, settings);
+  readHookup(fields);  // only exports use it, from the stored profile
   settings.frame = readFrame(fields.fields("frame"));
   fields.finish();
 
