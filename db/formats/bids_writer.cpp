@@ -2,18 +2,26 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <ctime>
 #include <map>
 #include <set>
 
 #include "core/installation.h"
 #include "core/text.h"
+#include "db/bad_channels.h"
+#include "db/formats/bids_sidecars.h"
+#include "db/formats/bids_stimuli.h"
 #include "db/formats/conventions.h"
 #include "db/formats/event_table.h"
 #include "db/formats/field_text.h"
 #include "db/formats/writers.h"
+#include "db/studies.h"
 
 namespace photic {
 namespace {
+
+// Recordings that begin further apart than this are of different visits.
+constexpr double kVisitGapSeconds = 6 * 3600;
 
 // BIDS labels have letters and digits only. Texts that differ get labels that differ, also on a file system
 // that ignores case.
@@ -40,54 +48,65 @@ class Labels {
 
 std::string jsonFile(const Json& value) { return dumpJson(value, 2) + '\n'; }
 
-std::string_view typeOf(ChannelRole role) {
-  return role == ChannelRole::Eeg ? "EEG" : role == ChannelRole::Marker ? "TRIG" : "MISC";
+// The very old could be told by their age.
+std::string ageCell(std::optional<double> years) {
+  if (!years) return "n/a";
+  return *years >= 89 ? "89+" : fmt::format("{:g}", *years);
 }
 
-std::string channelTable(const ExportedSession& session) {
-  const std::vector<std::string> labels = edfLabels(session);
-  std::string text = "name\ttype\tunits\tdescription\n";
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    const Channel& channel = session.setup().layout.channels[i];
-    text += fmt::format("{}\t{}\t{}\t{}\n", tsvCell(labels[i]), typeOf(channel.role), tsvCell(channel.unit),
-                        tsvCell(channel.role == ChannelRole::Loopback ? "Light sensor"
-                                : channel.role == ChannelRole::Audio  ? "Audio loopback"
-                                                                      : channel.name));
+double unixSecondsOf(const std::string& startedAt) {
+  std::tm time{};
+  return strptime(startedAt.c_str(), "%Y-%m-%dT%H:%M:%S", &time) == nullptr
+             ? 0
+             : static_cast<double>(timegm(&time));
+}
+
+// In a study, a BIDS session is one visit of a participant, and a run one recording of a task in that visit.
+class VisitCounter {
+ public:
+  // Both in the order of time.
+  int visitOf(const SessionInfo& info) {
+    const double began = unixSecondsOf(info.startedAt);
+    if (visits_ == 0 || began - lastEnded_ > kVisitGapSeconds) {
+      ++visits_;
+      runs_.clear();
+    }
+    lastEnded_ = began + info.seconds();
+    return visits_;
   }
-  return text;
-}
+  int runOf(const std::string& task) { return ++runs_[task]; }
 
-// The validator allows no key of our own for the warnings.
-std::string methodsAndWarnings(const ExportedSession& session, const std::string& separator) {
-  std::string text = singleLine(session.methods());
-  for (const std::string& warning : session.warnings()) text += separator + "Warning: " + singleLine(warning);
-  return text;
-}
+ private:
+  int visits_ = 0;
+  double lastEnded_ = 0;
+  std::map<std::string, int> runs_;
+};
 
-Json recordingDescription(const ExportedSession& session) {
-  const SessionInfo& info = session.info();
-  const auto count = [&](std::string_view type) {
-    return std::ranges::count(session.channels(), type, [](const Channel& c) { return typeOf(c.role); });
+Json describeParticipantColumns(bool ofStudy) {
+  Json columns{{"code", {{"Description", "The participant's code in Photic"}}}};
+  if (!ofStudy) return columns;
+  const auto levels = [](const std::vector<std::string_view>& words) {
+    Json all;
+    for (const std::string_view word : words) all[std::string(word)] = word;
+    return all;
   };
-  Json description{{"TaskName", info.experimentName.empty() ? "recording" : info.experimentName},
-                   {"SamplingFrequency", session.rateHz()},
-                   {"EEGReference", "n/a"},
-                   {"PowerLineFrequency", "n/a"},
-                   {"SoftwareFilters", "n/a"},
-                   {"RecordingType", "continuous"},
-                   {"RecordingDuration", static_cast<double>(info.length()) / session.rateHz()},
-                   {"EEGChannelCount", count("EEG")},
-                   {"MiscChannelCount", count("MISC")},
-                   {"TriggerChannelCount", count("TRIG")},
-                   {"SoftwareVersions", "Photic " + info.version},
-                   {"TaskDescription", methodsAndWarnings(session, " ")}};
-  if (!session.setup().amplifier.empty()) description["ManufacturersModelName"] = session.setup().amplifier;
-  return description;
+  columns["age"] = {{"Description", "The participant's age"}, {"Units", "years"}};
+  columns["sex"] = {{"Description", "The participant's sex"}, {"Levels", levels(kSexes)}};
+  columns["handedness"] = {{"Description", "The participant's handedness"},
+                           {"Levels", levels(kHandednesses)}};
+  columns["group"] = {{"Description", "The counterbalancing group, from 1"}};
+  return columns;
 }
 
 class Dataset {
  public:
-  explicit Dataset(Outputs& out) : out_(out) {}
+  Dataset(Database& database, std::optional<StudyId> study, Outputs& out)
+      : database_(database), out_(out), stimuli_(database) {
+    if (!study) return;
+    study_ = readStudy(database, *study);
+    for (const StudySession& session : sessionsOfStudy(database, *study))
+      steps_[session.info.id] = session.step;
+  }
 
   void add(ExportedSession& session) {
     const SessionInfo& info = session.info();
@@ -96,70 +115,131 @@ class Dataset {
         "sub-" +
         subjects_.of(info.participant.empty() ? fmt::format("session {}", info.id) : info.participant);
     participants_[subject] = info.participant;
-    const std::string name =
-        fmt::format("{}_ses-{}_task-{}", subject, info.id, tasks_.of(info.experimentName));
-    const std::string stem = fmt::format("{}/ses-{}/eeg/{}", subject, info.id, name);
+    const std::string taskName = study_ ? study_->findStep(steps_.at(info.id))->name : info.experimentName;
+    const std::string& task = tasks_.of(taskName);
+    const std::string visit =
+        study_ ? fmt::format("ses-{:02}", visits_[subject].visitOf(info)) : fmt::format("ses-{}", info.id);
+    const std::string run = study_ ? fmt::format("_run-{:02}", visits_[subject].runOf(task)) : "";
+    const std::string folder = fmt::format("{}/{}/eeg/", subject, visit);
+    const std::string name = fmt::format("{}_{}_task-{}{}", subject, visit, task, run);
 
-    writeEdf(session, EdfFlavour::Bdf, stem + "_eeg.bdf", out_);
-    out_.add(stem + "_eeg.json", jsonFile(recordingDescription(session)));
-    out_.add(stem + "_channels.tsv", channelTable(session));
-    writeEventTable(session, TableStyle::Bids, stem + "_events.tsv", out_);
-    out_.add(stem + "_events.json", jsonFile(describeEventColumns(session)));
-    if (!session.setup().experimentJson.empty()) {
-      out_.add("code/" + name + "_experiment.json", session.setup().experimentJson);
+    addRecording(session, folder + name, taskName);
+    std::vector<std::string>& electrodes = electrodes_[fmt::format("{}{}_{}", folder, subject, visit)];
+    for (const std::string& electrode : electrodesOf(session)) {
+      if (std::ranges::count(electrodes, electrode) == 0) electrodes.push_back(electrode);
     }
+    // All of a study's recordings of one step have the same experiment.
+    const std::string code = study_ ? fmt::format("task-{}_step-{}", task, steps_.at(info.id)) : name;
+    if (!session.setup().experimentJson.empty() && experiments_.insert(code).second)
+      out_.add("code/" + code + "_experiment.json", session.setup().experimentJson);
+
     simulated_ = simulated_ || info.simulated;
-    methods_ += fmt::format("\n{}, ses-{}: {}\n", subject, info.id, methodsAndWarnings(session, "\n"));
+    methods_ += fmt::format("\n{}, {}{}: {}\n", subject, visit, study_ ? ", task-" + task + run : "",
+                            methodsAndWarnings(session, "\n"));
     methods_ += "To open it in MNE:\n";
     for (const std::string& line : session.mneLines) methods_ += "    " + line + '\n';
   }
 
-  void finish() {
-    const std::string name =
-        simulated_ ? fmt::format("Photic recordings, with {} sessions", kSimulatedWord) : "Photic recordings";
-    out_.add("dataset_description.json",
-             jsonFile({{"Name", name},
-                       {"BIDSVersion", "1.8.0"},
-                       {"DatasetType", "raw"},
-                       {"GeneratedBy", Json::array({{{"Name", "Photic"}, {"Version", photicVersion()}}})}}));
-    out_.add("README", name + R"(
+  // Returns what the data set still lacks.
+  std::vector<std::string> finish() {
+    stimuli_.write(out_);
+    for (const auto& [stem, electrodes] : electrodes_) {
+      if (const std::string table = electrodeTable(electrodes); !table.empty()) {
+        out_.add(stem + "_electrodes.tsv", table);
+        out_.add(stem + "_coordsystem.json", jsonFile(describeCoordinates()));
+      }
+    }
+    out_.add("participants.tsv", participantTable());
+    out_.add("participants.json", jsonFile(describeParticipantColumns(study_.has_value())));
+    out_.add("dataset_description.json", jsonFile(description()));
 
-Before sharing, add the authors and a licence to dataset_description.json, and the reference electrode and the
-mains frequency to each _eeg.json. Events that begin with BAD_ mark gaps, padding and failed trials.
-
-Methods
-)" + methods_);
-    std::string table = "participant_id\tcode\n";
-    for (const auto& [subject, code] : participants_)
-      table += fmt::format("{}\t{}\n", subject, tsvCell(code));
-    out_.add("participants.tsv", table);
-    out_.add("participants.json",
-             jsonFile({{"code", {{"Description", "The participant's code in Photic"}}}}));
+    if (!study_ || study_->authors.empty()) lacking_.insert("the authors");
+    if (!study_ || study_->licence.empty()) lacking_.insert("a licence");
+    const std::string advice =
+        lacking_.empty() ? "" : fmt::format("Before sharing, add {}.", fmt::join(lacking_, ", "));
+    out_.add("README",
+             fmt::format("{}\n\n{}{}Events that begin with BAD_ mark gaps, padding and failed trials.\n\n"
+                         "Methods\n{}",
+                         title(), study_ && !study_->description.empty() ? study_->description + "\n\n" : "",
+                         advice.empty() ? "" : advice + "\n", methods_));
+    return study_ && !advice.empty() ? std::vector{advice} : std::vector<std::string>();
   }
 
  private:
+  void addRecording(ExportedSession& session, const std::string& stem, const std::string& taskName) {
+    const Hookup hookup = hookupOf(session, study_ ? study_->hookup : Hookup());
+    if (hookup.reference.empty()) lacking_.insert("the reference electrode");
+    if (!hookup.mainsHz) lacking_.insert("the mains frequency");
+    writeEdf(session, EdfFlavour::Bdf, stem + "_eeg.bdf", out_);
+    Json recording = describeRecording(session, hookup);
+    if (study_) recording["TaskName"] = taskName;
+    out_.add(stem + "_eeg.json", jsonFile(recording));
+    out_.add(stem + "_channels.tsv", channelTable(session, badChannels(database_, session.info().id)));
+
+    const StimulusFileOf fileOf = [&](const PlacedEvent& event) { return stimuli_.fileOf(session, event); };
+    writeEventTable(session, TableStyle::Bids, stem + "_events.tsv", out_,
+                    stimuli_.add(session) ? fileOf : StimulusFileOf());
+    out_.add(stem + "_events.json", jsonFile(describeEventColumns(session)));
+  }
+
+  std::string title() const {
+    const std::string name = study_ ? singleLine(study_->name) : "Photic recordings";
+    return simulated_ ? fmt::format("{}, with {} sessions", name, kSimulatedWord) : name;
+  }
+
+  Json description() const {
+    Json described{{"Name", title()},
+                   {"BIDSVersion", "1.8.0"},
+                   {"DatasetType", "raw"},
+                   {"GeneratedBy", Json::array({{{"Name", "Photic"}, {"Version", photicVersion()}}})}};
+    if (study_ && !study_->authors.empty()) described["Authors"] = study_->authors;
+    if (study_ && !study_->licence.empty()) described["License"] = study_->licence;
+    return described;
+  }
+
+  std::string participantTable() const {
+    std::string table =
+        study_ ? "participant_id\tcode\tage\tsex\thandedness\tgroup\n" : "participant_id\tcode\n";
+    for (const auto& [subject, code] : participants_) {
+      table += fmt::format("{}\t{}", subject, tsvCell(code));
+      if (const StudyParticipant* person = study_ ? study_->findParticipant(code) : nullptr) {
+        table += fmt::format("\t{}\t{}\t{}\t{}", ageCell(person->age), tsvCell(person->sex),
+                             tsvCell(person->handedness), person->group);
+      }
+      table += '\n';
+    }
+    return table;
+  }
+
+  Database& database_;
   Outputs& out_;
+  std::optional<StudyRecord> study_;
+  std::map<SessionId, int> steps_;
   Labels subjects_{"participant"};
   Labels tasks_{"recording"};
-  std::map<std::string, std::string> participants_;
+  std::map<std::string, VisitCounter> visits_;                  // by subject
+  std::map<std::string, std::string> participants_;             // the same
+  std::map<std::string, std::vector<std::string>> electrodes_;  // by the start of their file's name
+  std::set<std::string> experiments_;
+  BidsStimuli stimuli_;
+  std::set<std::string> lacking_;
   std::string methods_;
   bool simulated_ = false;
 };
 
 }  // namespace
 
-std::vector<std::string> writeBids(Database& database, const std::vector<SessionId>& sessions, Outputs& out,
-                                   const Progress& progress) {
-  Dataset dataset(out);
+std::vector<std::string> writeBids(Database& database, const ExportRequest& request, Outputs& out) {
+  const std::vector<SessionId>& sessions = request.sessions;
+  Dataset dataset(database, request.study, out);
   std::vector<std::string> warnings;
   for (std::size_t i = 0; i < sessions.size(); ++i) {
-    ExportedSession session(database, sessions[i], progressOfStep(progress, i, sessions.size()));
+    ExportedSession session(database, sessions[i], progressOfStep(request.progress, i, sessions.size()));
     dataset.add(session);
-    for (const std::string& warning : session.exportWarnings()) {
+    for (const std::string& warning : session.exportWarnings())
       warnings.push_back(fmt::format("Session {}: {}", sessions[i], warning));
-    }
   }
-  dataset.finish();
+  std::ranges::move(dataset.finish(), std::back_inserter(warnings));
   return warnings;
 }
 

@@ -299,9 +299,10 @@ class Rows {
 }  // namespace
 
 void writeEventTable(const ExportedSession& session, TableStyle style, const std::filesystem::path& name,
-                     Outputs& out) {
+                     Outputs& out, const StimulusFileOf& stimulusFileOf) {
   const bool bids = style == TableStyle::Bids;
-  const std::vector<Column> columns = columnsOf(session);
+  std::vector<Column> columns = columnsOf(session);
+  if (stimulusFileOf) columns.push_back({"stim_file"});
   std::string text = bids ? "" : "\xEF\xBB\xBF";
   const auto addLine = [&](auto cellOf) {
     for (const Column& column : columns) {
@@ -314,7 +315,8 @@ void writeEventTable(const ExportedSession& session, TableStyle style, const std
   addLine([](const Column& column) { return column.name; });
   const Rows rows(session);
   for (const PlacedEvent& event : session.events()) {
-    const Json row = rows.of(event);
+    Json row = rows.of(event);
+    if (stimulusFileOf) row["stim_file"] = stimulusFileOf(event);
     addLine([&](const Column& column) {
       const Json& value = member(row, column.name.c_str());
       return column.exact && value.is_number_float() ? fmt::format("{}", value.get<double>())

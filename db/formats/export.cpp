@@ -138,9 +138,8 @@ ExportResult exportSessions(Database& database, const ExportRequest& request) {
   const std::unique_ptr<Outputs> out = zipped ? zipArchive(request.out)
                                        : bids ? newFolder(request.out)
                                               : looseFiles(mainFile(request).parent_path(), database.path());
-  ExportResult result =
-      bids ? ExportResult{.warnings = writeBids(database, request.sessions, *out, request.progress)}
-           : writeOneSession(database, request, *out);
+  ExportResult result = bids ? ExportResult{.warnings = writeBids(database, request, *out)}
+                             : writeOneSession(database, request, *out);
   // A session that was deleted meanwhile would have read as one long gap.
   for (const SessionId id : request.sessions) database.session(id);
   reportProgress(request.progress, 1);

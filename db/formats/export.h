@@ -25,6 +25,7 @@ struct ExportRequest {
   // ".zip" gives one archive of all the files.
   std::filesystem::path out;
   Progress progress;
+  std::optional<std::int64_t> study;  // a BIDS export then has its people, authors and numbering
 };
 
 struct ExportResult {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "db/formats/export.h"
 #include "db/formats/exported_session.h"
 #include "db/formats/outputs.h"
 
@@ -17,7 +18,6 @@ void writeCsv(ExportedSession& session, const std::filesystem::path& name, Outpu
 std::vector<std::string> edfLabels(const ExportedSession& session);
 
 // Returns the warnings.
-std::vector<std::string> writeBids(Database& database, const std::vector<SessionId>& sessions, Outputs& out,
-                                   const Progress& progress);
+std::vector<std::string> writeBids(Database& database, const ExportRequest& request, Outputs& out);
 
 }  // namespace photic

@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 
 import recordings
-from harness import ROOT, Photic
+from bids import validate_bids
+from harness import Photic
 from stored import Stored, query, values_of
 
 FILES = {"bdf": "out.bdf", "edf": "out.edf", "brainvision": "out.vhdr"}
@@ -135,17 +136,6 @@ def test_sqlite_carries_every_row_to_another_box(session, photic):
         unused = "decisions models scripts session_media stages late_scripts trial_labels event_results answers"
         assert sent or table in unused.split(), table
     assert query(session.db, "SELECT json FROM experiments")[0] in query(photic.db, "SELECT json FROM experiments")
-
-
-def validate_bids(folder):
-    tools = ROOT / "tests/bids"
-    validator = tools / "node_modules/.bin/bids-validator"
-    if not validator.exists():
-        subprocess.run(["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"], cwd=tools, check=True)
-    with open(folder.with_suffix(".report"), "w+") as report:
-        subprocess.run([validator, "--json", folder], stdout=report)
-        report.seek(0)
-        return json.load(report)
 
 
 def test_bids_of_several_sessions_is_valid(session, photic):
