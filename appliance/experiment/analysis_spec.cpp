@@ -100,6 +100,7 @@ void readErp(FormatFields& fields, AnalysisSpec& spec) {
   spec.baseline = baseline ? readSpanWithin(*baseline, spec.epoch)
                            : TimeSpan{spec.epoch.from, std::min(0.0, spec.epoch.to)};
   spec.lockedToResponse = fields.choice<bool>("lock");
+  spec.iscev = fields.choice<AnalysisSpec::Iscev>("iscev");
   const JsonValue list = fields.require("measures");
   for (const JsonValue& item : list.list()) {
     const MeasureSpec measure = readMeasure({item, Part::Measure, fields.dialect()}, spec.epoch);

@@ -41,6 +41,8 @@ struct AnalysisSpec {
   TimeSpan baseline;
   bool lockedToResponse = false;
   std::vector<MeasureSpec> measures;
+  // Which of ISCEV's visual evoked potentials it is.
+  enum Iscev { NoStandard, Reversal, Onset, Flash } iscev = NoStandard;
 
   // Tagging and sweeps.
   std::string of;  // empty for all trials

@@ -124,6 +124,8 @@ Experiment readWithin(std::size_t limitBytes, std::string_view bytes, std::strin
   const std::size_t embedded =
       readEmbedded(file, kImages, experiment) + readEmbedded(file, kSounds, experiment);
   if (bytes.size() > limitBytes + embedded) refuseSize(source);
+  if (const auto analysis = file.find("analysis"))
+    experiment.analysis = std::make_shared<AnalysisSpec>(readAnalysis(*analysis));
   if (file.find("task")) {
     if (experiment.degrees) file.require("task").refuse("a task is laid out in pixels; remove screen.units");
   } else if (file.dialect().version > 1) {
@@ -133,8 +135,6 @@ Experiment readWithin(std::size_t limitBytes, std::string_view bytes, std::strin
     readSequencesAndBlocks(file, experiment);
   }
   readTask(file.plain(), experiment);
-  if (const auto analysis = file.find("analysis"))
-    experiment.analysis = std::make_shared<AnalysisSpec>(readAnalysis(*analysis));
   file.finish();
 
   embedFiles(experiment, document, source, imageFolder);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <variant>
+#include <vector>
 
 #include "appliance/script/pool.h"
 
@@ -24,6 +25,14 @@ struct Answer {
   std::optional<int> key;  // among the stage's; absent if none was pressed
   Instant time;
   Duration reaction{};  // from the flip and the known lag
+};
+
+// How well one figure of the experiment's analysis is known so far. It leaves out the figure itself, so that
+// no run can stop on significance.
+struct Precision {
+  std::string measure;
+  std::optional<double> standardError;  // in microvolts
+  int trials = 0;
 };
 
 struct RunLength {
@@ -59,6 +68,9 @@ class Flow {
   // Both in the order of the trials' numbers.
   virtual void onAnswer(const Answer& /*answer*/) {}
   virtual void onVerdict(std::int64_t /*trial*/, bool /*failed*/) {}
+  virtual void onPrecision(const std::vector<Precision>& /*latest*/) {}
+  // What the session's log should say of its decisions since the last call.
+  virtual std::vector<std::string> takeNotes() { return {}; }
   // Whether it has ever gone on without a verdict that it had waited for.
   virtual bool gaveUpOnVerdicts() const { return false; }
 };

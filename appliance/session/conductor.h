@@ -24,6 +24,9 @@ class Conductor {
   bool awaitsVerdicts() const { return awaitsVerdicts_; }
   bool gaveUpOnVerdicts() const { return flow_->gaveUpOnVerdicts(); }
 
+  void estimated(const std::vector<Precision>& latest) { flow_->onPrecision(latest); }
+  std::vector<std::string> takeNotes() { return flow_->takeNotes(); }
+
   // For the one thread that judges trials, in the order of their numbers.
   void judged(std::int64_t trial, bool failed) { state_.post(verdicts_, {trial, failed}); }
 

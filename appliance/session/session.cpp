@@ -15,8 +15,10 @@
 #include "appliance/engine/screen_beat.h"
 #include "appliance/engine/sound_loop.h"
 #include "appliance/engine/timer_beat.h"
+#include "appliance/experiment/design/design.h"
 #include "appliance/session/acquisition.h"
 #include "appliance/session/conductor.h"
+#include "appliance/session/precision_watch.h"
 #include "appliance/session/preparation.h"
 #include "appliance/session/run_log.h"
 #include "appliance/session/simulated_head.h"
@@ -94,6 +96,8 @@ class Session::Run {
       Database database(databasePath_, Database::IfMissing::Refuse);
       keepScripts(database, id(), pool, plan_.task.get(), request_.rig.filledJson);
     }
+    if (plan_.design && request_.experiment->design->awaitsPrecision)
+      precision_.emplace(databasePath_, id(), *request_.experiment->analysis, clock_.now());
     for (const std::string& warning : prepared.warnings) log(EventKind::Warning, warning);
     if (devices_.amplifier) {
       const bool simulated = request_.rig.amplifier.driver == AmplifierDriver::Sim;
@@ -282,6 +286,11 @@ class Session::Run {
         for (; !state_.over; clock_.sleepFor(kJudgePeriod)) judge();
       });
     }
+    if (precision_ && !request_.fast) {
+      spawn("precision", std::nullopt, [this] {
+        for (; !state_.over; clock_.sleepFor(kJudgePeriod)) estimatePrecision();
+      });
+    }
   }
 
   void endLoops() {
@@ -322,6 +331,23 @@ class Session::Run {
     }
   }
 
+  void estimatePrecision() {
+    try {
+      if (precision_->isDue(clock_.now())) precision_->estimate(clock_.now());
+    } catch (const std::exception& error) {
+      if (!std::exchange(precisionFailed_, true))
+        log(EventKind::Warning,
+            fmt::format("The result's precision is unknown, so its block may run to its end. {}",
+                        error.what()));
+    }
+  }
+
+  void conduct() {
+    if (precision_) conductor_->estimated(precision_->latest());
+    conductor_->update();
+    for (const std::string& note : conductor_->takeNotes()) log(EventKind::Note, note);
+  }
+
   void supervise() {
     const auto watched = watch("supervisor");
     std::optional<Instant> endAt;
@@ -332,7 +358,7 @@ class Session::Run {
       if (request_.fast) keepPaceWithDisk();
       if (conductor_ && (!acquisition_ || acquisition_->seconds() >= kLeadInSeconds) &&
           (!soundLoop_ || soundLoop_->ready()) && !state_.stopping)
-        guarded([&] { conductor_->update(); });
+        guarded([&] { conduct(); });
       if (conductor_ && conductor_->awaitsVerdicts()) log_->excuseHold();
       if (state_.paused != paused_) log((paused_ = !paused_) ? EventKind::Pause : EventKind::Resume);
 
@@ -365,12 +391,14 @@ class Session::Run {
   void keepPaceWithDisk() {
     const bool awaited = (conductor_ && conductor_->awaitsVerdicts()) ||
                          (closedLoop() != nullptr && closedLoop()->awaitsVerdicts());
-    const bool verdictsDue = awaited && clock_.now() >= nextJudgement_;
+    const bool estimateDue = precision_ && precision_->isDue(clock_.now());
+    const bool verdictsDue = estimateDue || (awaited && clock_.now() >= nextJudgement_);
     if (verdictsDue || recorder_->backlog() > 0.3) recorder_->flush();
     if (verdictsDue) {
       judge();
       nextJudgement_ = clock_.now() + kJudgePeriod;
     }
+    if (estimateDue) estimatePrecision();
   }
 
   void store() {
@@ -398,6 +426,7 @@ class Session::Run {
   std::optional<SliceLoop> slices_;
   std::optional<Acquisition> acquisition_;
   std::optional<LiveAnalysis> live_;
+  std::optional<PrecisionWatch> precision_;
   std::vector<std::unique_ptr<Task>> loops_;
 
   std::mutex endingMutex_;
@@ -406,6 +435,7 @@ class Session::Run {
   bool completed_ = false;
   bool paused_ = false;
   bool judgeFailed_ = false;
+  bool precisionFailed_ = false;
   bool toldOfLateVerdicts_ = false;
   std::int64_t lastPrompted_ = 0;
   Instant nextJudgement_;

@@ -2,16 +2,19 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <numeric>
 
+#include "appliance/experiment/analysis_spec.h"
 #include "appliance/experiment/design/readers.h"
 #include "appliance/experiment/design/rule_reader.h"
+#include "appliance/experiment/run_choices.h"
 #include "core/text.h"
 
 namespace photic {
 namespace {
 
 constexpr int kMostBlockDepth = 8;
-// Where `until` or a staircase decides when a block ends, and `repeat` is not given.
+// Where `until`, a precision or a staircase decides when a block ends, and `repeat` is not given.
 constexpr int kUsualMostRounds = 100;
 constexpr int kMostRoundsForEachReversal = 10;
 
@@ -72,9 +75,20 @@ StaircaseSpec readStaircase(FormatFields fields, const Design& design) {
   return staircase;
 }
 
+PrecisionGoal readPrecision(FormatFields fields, const AnalysisSpec* analysis) {
+  PrecisionGoal goal{fields.number("se_uv"), std::string(trim(fields.text("measure"))),
+                     fields.integer("least_trials")};
+  fields.finish();
+  if (analysis == nullptr) fields.refuse("it is the precision of the analysis, and the experiment has none");
+  if (!goal.measure.empty() && std::ranges::count(analysis->measures, goal.measure, &MeasureSpec::name) == 0)
+    fields.require("measure").refuse(fmt::format("the analysis has no measure named \"{}\"", goal.measure));
+  return goal;
+}
+
 class BlockReader {
  public:
-  BlockReader(const SequenceNames& names, Design& design) : names_(names), design_(design) {}
+  BlockReader(const SequenceNames& names, const AnalysisSpec* analysis, Design& design)
+      : names_(names), analysis_(analysis), design_(design) {}
 
   std::vector<DesignBlock> readList(const std::vector<JsonValue>& items, const Json& canonical,
                                     const Place& place, int depth) {
@@ -145,8 +159,11 @@ class BlockReader {
         staircase->refuse(
             "a staircase moves by right and wrong answers; give a sequence a response with \"correct\"");
     }
+    if (const auto precision = fields.object("precision"))
+      block.precision = readPrecision(*precision, analysis_);
+    design_.awaitsPrecision |= block.precision.has_value();
     const int reversals = block.staircase ? block.staircase->reversals.value_or(0) : 0;
-    if (!fields.find("repeat") && (block.until || reversals > 0))
+    if (!fields.find("repeat") && (block.until || block.precision || reversals > 0))
       block.repeat.formula =
           Formula(1.0 * std::max(kUsualMostRounds, kMostRoundsForEachReversal * reversals));
   }
@@ -167,16 +184,21 @@ class BlockReader {
       fields.refuse("it cannot be both shuffled and counterbalanced; shuffle a block within it");
     design_.counterbalanced |= block.latin;
     block.order = readRules(rules, block, design_);
+    if (const auto units = std::ssize(block.order.counts); block.latin && units > 1)
+      design_.groups = static_cast<int>(
+          std::min<std::int64_t>(kMaxGroup, std::lcm(design_.groups, units % 2 == 0 ? units : 2 * units)));
   }
 
   const SequenceNames& names_;
+  const AnalysisSpec* analysis_;
   Design& design_;
 };
 
 }  // namespace
 
-void readBlocks(FormatFields& file, const Json& canonical, const SequenceNames& names, Design& design) {
-  BlockReader reader(names, design);
+void readBlocks(FormatFields& file, const Json& canonical, const SequenceNames& names,
+                const AnalysisSpec* analysis, Design& design) {
+  BlockReader reader(names, analysis, design);
   const Place place{{"blocks"}};
   if (const std::vector<JsonValue> written = file.list("blocks"); !written.empty()) {
     design.blocks = reader.readList(written, canonical["blocks"], place, 1);

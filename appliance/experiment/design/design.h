@@ -49,6 +49,12 @@ struct Template {
   Place placeOf(const Place& inner) const;
 };
 
+struct PrecisionGoal {
+  double microvolts = 0;
+  std::string measure;  // empty for all
+  int leastTrials = 0;
+};
+
 struct DesignBlock {
   struct Entry {
     std::size_t sequence = 0;
@@ -71,6 +77,7 @@ struct DesignBlock {
   std::optional<Blank> when;
   std::optional<Blank> until;
   std::optional<StaircaseSpec> staircase;
+  std::optional<PrecisionGoal> precision;
   std::optional<Template> stimuli;
 };
 
@@ -89,6 +96,8 @@ struct Design {
   std::vector<DesignBlock> blocks;
   std::vector<std::string> blockNames;  // by number
   bool counterbalanced = false;
+  int groups = 1;  // that it takes to go through all its counterbalanced orders
+  bool awaitsPrecision = false;
 
   // Every text that a formula can take from the file.
   std::set<std::string> textsReachedBy(const Formula& formula) const;

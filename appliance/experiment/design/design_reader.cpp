@@ -72,7 +72,7 @@ void readDesign(FormatFields& file, Json& document, std::string_view source, Exp
   if (file.find("blocks")) order["blocks"] = jsonMember(document, "blocks");
   order = canonicalDocument(order);
   readTemplates(list, order["sequences"], names, *design);
-  readBlocks(file, order, names, *design);
+  readBlocks(file, order, names, experiment.analysis.get(), *design);
   checkNames(*design);
 
   for (std::size_t place = 0; place < design->sequences.size(); ++place) {

@@ -14,7 +14,9 @@ Template makeTemplate(Json canonical, Place place, const Design& design);
 // A formula or a plain value. Throws a PlacedError for `value`.
 Formula parseAt(const JsonValue& value);
 
-void readBlocks(FormatFields& file, const Json& canonical, const SequenceNames& names, Design& design);
+// `analysis` may be null.
+void readBlocks(FormatFields& file, const Json& canonical, const SequenceNames& names,
+                const AnalysisSpec* analysis, Design& design);
 
 // Refuses names that are unknown where they are used, and values of a kind that can never fit.
 void checkNames(const Design& design);

@@ -57,6 +57,8 @@ class DesignFlow final : public Flow {
   void onBegun(const Slot& slot, std::int64_t trial) override { walk_.outcomes().onBegun(slot, trial); }
   void onAnswer(const Answer& answer) override { walk_.outcomes().onAnswer(answer); }
   void onVerdict(std::int64_t trial, bool failed) override { walk_.outcomes().onVerdict(trial, failed); }
+  void onPrecision(const std::vector<Precision>& latest) override { walk_.onPrecision(latest); }
+  std::vector<std::string> takeNotes() override { return walk_.takeRemarks(); }
   bool gaveUpOnVerdicts() const override { return walk_.gaveUpOnVerdicts(); }
 
  private:

@@ -147,6 +147,8 @@ std::optional<Flow::Step> DesignWalk::holdFor(const Task& task, Duration idle) {
     }
     if (outcomes_.awaitsAnswers()) return Flow::Wait{};
   }
+  // It goes by the latest estimate and waits for no newer one, which would open a gap between the trials.
+  if (task.needs == Needs::Precision && !outcomes_.lastTrialHasBegun()) return Flow::Wait{};
   if (!climbs && task.needs != Needs::Verdicts) return std::nullopt;
   if (!outcomes_.lastTrialHasBegun()) return Flow::Wait{};
   if (outcomes_.awaitsVerdicts() && idle < kLongestWaitForVerdicts) return Flow::Wait{.forVerdicts = true};
@@ -202,7 +204,7 @@ DesignWalk::Task DesignWalk::enter(const DesignBlock& block, const Here& outer, 
 Order DesignWalk::orderFor(const DesignBlock& block, const Occasion& occasion, int& rounds) const {
   const std::vector<int>& counts = block.order.counts;
   const std::int64_t units = std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
-  if (block.until || block.staircase)
+  if (block.until || block.staircase || block.precision)
     rounds = static_cast<int>(std::clamp<std::int64_t>(kMaxTrials / units, 1, rounds));
   if (units * rounds > kMaxTrials) {
     occasion.refuse(block.place,
@@ -230,10 +232,28 @@ Order DesignWalk::orderFor(const DesignBlock& block, const Occasion& occasion, i
   return order;
 }
 
+bool DesignWalk::isPreciseEnough(const DesignBlock& block, int roundsDone) {
+  const PrecisionGoal& goal = *block.precision;
+  const Precision* worst = nullptr;
+  for (const Precision& each : precision_) {
+    if (!goal.measure.empty() && each.measure != goal.measure) continue;
+    if (!each.standardError || *each.standardError > goal.microvolts || each.trials < goal.leastTrials)
+      return false;
+    if (worst == nullptr || each.standardError > worst->standardError) worst = &each;
+  }
+  if (worst == nullptr) return false;
+  remarks_.push_back(fmt::format(
+      "A block ended after {} repetitions, since the standard error of {} was {:.3g} uV over {} epochs.",
+      roundsDone, worst->measure, *worst->standardError, worst->trials));
+  return true;
+}
+
 DesignWalk::Task DesignWalk::round(const std::shared_ptr<BlockRun>& run, int number) {
   const Blank* until = number > 0 ? blankOrNull(run->here->block->until) : nullptr;
+  const bool mayBePrecise = number > 0 && run->here->block->precision;
   const auto begin = [=, this]() -> std::optional<Slot> {
     const auto here = std::make_shared<Situation>(*run->here);
+    if (mayBePrecise && isPreciseEnough(*here->block, number)) return std::nullopt;
     if (until != nullptr &&
         holds(*until, *here, keyWithin(here->key, std::uint64_t(number)), false, here->upToAnswers))
       return std::nullopt;
@@ -243,7 +263,7 @@ DesignWalk::Task DesignWalk::round(const std::shared_ptr<BlockRun>& run, int num
     doNext({unit(run, number, 0)});
     return std::nullopt;
   };
-  return {run->here, begin, namesIn({until})};
+  return {run->here, begin, namesIn({until}), mayBePrecise ? Needs::Precision : Needs::Names};
 }
 
 DesignWalk::Task DesignWalk::unit(const std::shared_ptr<BlockRun>& run, int round, std::size_t position) {

@@ -29,6 +29,8 @@ class DesignWalk {
   // Throws InputError, and can then go on with what follows.
   Flow::Step next(Duration idle);
   Outcomes& outcomes() { return outcomes_; }
+  void onPrecision(const std::vector<Precision>& latest) { precision_ = latest; }
+  std::vector<std::string> takeRemarks() { return std::exchange(remarks_, {}); }
   const Note& note() const { return note_; }
   const Dealer& dealer() const { return dealer_; }
   bool gaveUpOnVerdicts() const { return gaveUp_; }
@@ -42,7 +44,7 @@ class DesignWalk {
   using Here = std::shared_ptr<const Situation>;
   using Names = std::set<std::string>;
 
-  enum class Needs { Names, Staircase, Verdicts };
+  enum class Needs { Names, Staircase, Verdicts, Precision };
   // One thing still to be done. It may add others, which come before the rest.
   struct Task {
     Here here;
@@ -55,6 +57,7 @@ class DesignWalk {
 
   Task enter(const DesignBlock& block, const Here& outer, DrawKey key);
   Order orderFor(const DesignBlock& block, const Occasion& occasion, int& rounds) const;
+  bool isPreciseEnough(const DesignBlock& block, int roundsDone);
   Task round(const std::shared_ptr<BlockRun>& run, int number);
   Task unit(const std::shared_ptr<BlockRun>& run, int round, std::size_t position);
   void playRow(const Here& here, std::size_t unit, bool climbs, bool mayPause);
@@ -89,6 +92,8 @@ class DesignWalk {
   bool lastWasRest_ = false;
   std::int64_t ticksSinceQuestion_ = INT32_MAX;  // from the closing of its window
   std::map<DrawKey, std::int64_t> failedTrials_;
+  std::vector<Precision> precision_;
+  std::vector<std::string> remarks_;
   bool gaveUp_ = false;
   bool heededAnswers_ = false;
 };

@@ -356,6 +356,7 @@ std::vector<Field> blockFields() {
       condition("if", "The block is left out where this is false"),
       condition("until", "The block is repeated until this holds, at most `repeat` times"),
       object("staircase", Part::Staircase, "Moves a variable by the answers").added(),
+      object("precision", Part::Precision, "The block is repeated until the result is this precise").added(),
       listOf("stimuli", Part::Stimulus, "Steady stimuli on top of all its sequences and gaps").added()};
 }
 
@@ -395,6 +396,15 @@ std::vector<Field> staircaseFields() {
       number("max", "Its highest value").range(-kAny, kAny).otherwiseSay("that of the keys that it sets")};
 }
 
+std::vector<Field> precisionFields() {
+  return {
+      number("se_uv", "The largest standard error that will do, in microvolts").range(0.001, 1e6).needed(),
+      plainText("measure", "The name of one of the analysis's measures").otherwiseSay("all of them"),
+      integer("least_trials", "The fewest epochs that a standard error is trusted from")
+          .range(2, kMaxTrials)
+          .otherwise(20)};
+}
+
 constexpr const char* kNames =
     R"({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]})";
 constexpr const char* kPair =
@@ -423,6 +433,8 @@ std::vector<Field> analysisFields() {
           .otherwiseSay("from the epoch's start to 0")
           .only({"erp"}),
       choice("lock", {"stimulus", "response"}, "What time 0 is").only({"erp"}),
+      choice("iscev", {"none", "reversal", "onset", "flash"}, "Adds the VEP page for this standard stimulus")
+          .only({"erp"}),
       listOf("measures", Part::Measure, "The figures to take").needed().only({"erp"}),
       plainText("of", "A condition, an event's name or a formula").otherwiseSay("all trials").only(spectral),
       freeForm("channels", "These are averaged").shaped(kNames).needed().only(spectral),
@@ -478,6 +490,7 @@ std::span<const PartFormat> formatParts() {
       {Part::Entry, "entry", "An entry of a block", true, entryFields()},
       {Part::Rule, "rule", "A rule of order", false, ruleFields()},
       {Part::Staircase, "staircase", "A staircase", false, staircaseFields()},
+      {Part::Precision, "precision", "A block's precision", false, precisionFields()},
       {Part::Analysis, "analysis", "An analysis", false, analysisFields()},
       {Part::Measure, "measure", "A measure", false, measureFields()}};
   return parts;

@@ -29,6 +29,7 @@ enum class Part {
   Entry,
   Rule,
   Staircase,
+  Precision,
   Analysis,
   Measure
 };

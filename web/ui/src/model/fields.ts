@@ -158,6 +158,7 @@ export interface BlockJson {
   if?: boolean | FormulaJson;
   until?: boolean | FormulaJson;
   staircase?: StaircaseJson;
+  precision?: PrecisionJson;
   stimuli?: (StimulusJson)[];
 }
 
@@ -186,6 +187,12 @@ export interface StaircaseJson {
   max?: number;
 }
 
+export interface PrecisionJson {
+  se_uv: number;
+  measure?: string;
+  least_trials?: number;
+}
+
 export interface AnalysisJson {
   type: "erp" | "tagging" | "sweep";
   reference?: string | (string)[];
@@ -195,6 +202,7 @@ export interface AnalysisJson {
   epoch?: (number | null)[];
   baseline?: (number | null)[];
   lock?: "stimulus" | "response";
+  iscev?: "none" | "reversal" | "onset" | "flash";
   measures?: (MeasureJson)[];
   of?: string;
   channels?: string | (string)[];
@@ -216,7 +224,7 @@ export interface MeasureJson {
   take?: "mean" | "peak" | "trough";
 }
 
-export type PartName = "file" | "screen" | "sequence" | "sensor" | "response" | "stimulus" | "flicker" | "event" | "label" | "bar" | "block" | "entry" | "rule" | "staircase" | "analysis" | "measure";
+export type PartName = "file" | "screen" | "sequence" | "sensor" | "response" | "stimulus" | "flicker" | "event" | "label" | "bar" | "block" | "entry" | "rule" | "staircase" | "precision" | "analysis" | "measure";
 
 export interface Field {
   name: string;
@@ -391,6 +399,7 @@ export const FIELDS: Record<PartName, Field[]> = {
     {"name":"if","kind":"condition","help":"The block is left out where this is false","since":2,"formula":"showing"},
     {"name":"until","kind":"condition","help":"The block is repeated until this holds, at most `repeat` times","since":2,"formula":"showing"},
     {"name":"staircase","kind":"object","help":"Moves a variable by the answers","since":2,"part":"staircase"},
+    {"name":"precision","kind":"object","help":"The block is repeated until the result is this precise","since":2,"part":"precision"},
     {"name":"stimuli","kind":"list","help":"Steady stimuli on top of all its sequences and gaps","since":2,"part":"stimulus"},
   ],
   entry: [
@@ -415,6 +424,11 @@ export const FIELDS: Record<PartName, Field[]> = {
     {"name":"min","kind":"number","help":"Its lowest value","since":1,"min":-1000000000000.0,"max":1000000000000.0,"defaultWords":"that of the keys that it sets"},
     {"name":"max","kind":"number","help":"Its highest value","since":1,"min":-1000000000000.0,"max":1000000000000.0,"defaultWords":"that of the keys that it sets"},
   ],
+  precision: [
+    {"name":"se_uv","kind":"number","help":"The largest standard error that will do, in microvolts","since":1,"min":0.001,"max":1000000.0,"required":true},
+    {"name":"measure","kind":"text","help":"The name of one of the analysis's measures","since":1,"defaultWords":"all of them"},
+    {"name":"least_trials","kind":"integer","help":"The fewest epochs that a standard error is trusted from","since":1,"min":2.0,"max":100000.0,"default":20},
+  ],
   analysis: [
     {"name":"type","kind":"choice","help":"What it gives","since":1,"required":true,"choices":["erp","tagging","sweep"]},
     {"name":"reference","kind":"free","help":"`average`, or the channels whose mean is subtracted","since":1,"defaultWords":"as recorded"},
@@ -424,6 +438,7 @@ export const FIELDS: Record<PartName, Field[]> = {
     {"name":"epoch","kind":"free","help":"`[from, to]` in seconds","since":1,"defaultWords":"`[-0.2, 0.8]`","types":["erp"]},
     {"name":"baseline","kind":"free","help":"The span whose mean is subtracted","since":1,"defaultWords":"from the epoch's start to 0","types":["erp"]},
     {"name":"lock","kind":"choice","help":"What time 0 is","since":1,"default":"stimulus","choices":["stimulus","response"],"types":["erp"]},
+    {"name":"iscev","kind":"choice","help":"Adds the VEP page for this standard stimulus","since":1,"default":"none","choices":["none","reversal","onset","flash"],"types":["erp"]},
     {"name":"measures","kind":"list","help":"The figures to take","since":1,"required":true,"part":"measure","types":["erp"]},
     {"name":"of","kind":"text","help":"A condition, an event's name or a formula","since":1,"defaultWords":"all trials","types":["tagging","sweep"]},
     {"name":"channels","kind":"free","help":"These are averaged","since":1,"required":true,"types":["tagging","sweep"]},

@@ -53,6 +53,7 @@ const LABELS: Partial<Record<PartName, Record<string, string>>> = {
   },
   entry: { count: "Times" },
   rule: { max_run: "At most in a row", apart: "Rows between two", not_in_first: "Not in the first" },
+  precision: { se_uv: "Standard error, µV", measure: "Of the measure", least_trials: "Fewest epochs" },
   staircase: {
     down: "Right for a step down",
     up: "Wrong for a step up",

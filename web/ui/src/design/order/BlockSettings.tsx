@@ -1,6 +1,6 @@
 import { patched } from "../../model/edit";
 import type { Block } from "../../model/experiment";
-import type { StaircaseJson } from "../../model/fields";
+import type { PrecisionJson, StaircaseJson } from "../../model/fields";
 import { parseNumber } from "../../model/format";
 import { renameVariable, NO_TABLE } from "../../model/tables";
 import { Button } from "../../widgets/Button";
@@ -56,6 +56,27 @@ function Staircase({ of: { editor, scope, set }, staircase }: { of: Keys<Block>;
   );
 }
 
+function Precision({ of: { editor, scope, set }, block }: Props) {
+  const { precision } = block;
+  const patch = (changes: Partial<PrecisionJson>, gesture?: object) =>
+    set({ precision: precision && patched(precision, changes) }, gesture);
+  return (
+    <>
+      <CheckField
+        label="It goes on until the result is precise enough"
+        hint="At most as often as it is repeated."
+        value={precision !== undefined}
+        onChange={(on) => set({ precision: on ? { se_uv: 1 } : undefined })}
+      />
+      {precision && (
+        <div class="form block-settings" role="group" aria-label="Precision">
+          <OtherKeys of={{ editor, scope, part: "precision", all: [precision], set: patch }} />
+        </div>
+      )}
+    </>
+  );
+}
+
 /** A block's stimuli are designed on the canvas, and then moved here. */
 function Throughout({ of: { editor, set }, block }: Props) {
   const stimuli = block.stimuli ?? [];
@@ -96,7 +117,9 @@ function Throughout({ of: { editor, set }, block }: Props) {
 
 function Rarer({ of, block }: Props) {
   const { scope, set } = of;
-  const used = [block.if, block.until, block.staircase, block.stimuli].some((value) => value !== undefined);
+  const used = [block.if, block.until, block.staircase, block.precision, block.stimuli].some(
+    (value) => value !== undefined,
+  );
   const climb = (on: boolean) =>
     set(
       on
@@ -132,6 +155,7 @@ function Rarer({ of, block }: Props) {
           onChange={climb}
         />
         {block.staircase && <Staircase of={of} staircase={block.staircase} />}
+        {of.editor.experiment.analysis && <Precision of={of} block={block} />}
         <Throughout of={of} block={block} />
       </div>
     </details>
