@@ -66,7 +66,7 @@ void Plot::addArea(std::vector<Point> outline, std::string_view style) {
 
 std::string Plot::markup(std::string_view title) const {
   Axis x{40, kPlotWidth - 10, HUGE_VAL, -HUGE_VAL};
-  Axis y{kPlotHeight - 32, 16};
+  Axis y{kPlotHeight - 32, 16, lowest_, highest_};
   for (const Shape& shape : shapes_) {
     for (const Point& point : shape.points) x.include(point.x), y.include(point.y);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,6 +19,10 @@ class Plot {
   void addLine(std::vector<Point> points, std::string_view style);
   void addDots(std::vector<Point> points, std::string_view style);
   void addArea(std::vector<Point> outline, std::string_view style);
+  void makeRoomFor(double upward) {
+    lowest_ = std::min(lowest_, upward);
+    highest_ = std::max(highest_, upward);
+  }
   // Over the whole height.
   void shade(double from, double to) { shaded_.emplace_back(from, to); }
 
@@ -33,6 +38,8 @@ class Plot {
   std::string across_;
   std::string upward_;
   bool logarithmic_ = false;
+  double lowest_ = 0;
+  double highest_ = 0;
   std::vector<Shape> shapes_;
   std::vector<std::pair<double, double>> shaded_;
 };

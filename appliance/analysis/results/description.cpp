@@ -71,6 +71,26 @@ Json describeFinding(const Finding& found, const AnalysisSpec& spec, bool withWa
   return out;
 }
 
+Json describeVep(const Vep& vep) {
+  Json out{{"peak", vep.peakName}, {"traces", Json::array()}};
+  for (const VepTrace& trace : vep.traces) {
+    out["traces"].push_back({{"eye", trace.eye},
+                             {"check", trace.check},
+                             {"replication", trace.replication},
+                             {"sweeps", trace.wave.count},
+                             {"latency_ms", orNull(trace.peakSeconds, 1000)},
+                             {"amplitude_uv", orNull(trace.amplitude)},
+                             {"wave_uv", trace.wave.mean}});
+  }
+  for (const StandardCondition& each : vep.conditions) {
+    out["conditions"].push_back({{"condition", each.what},
+                                 {"state", nameOf(each.state)},
+                                 {"standard", each.wanted},
+                                 {"found", each.found}});
+  }
+  return out;
+}
+
 std::string preparationMethods(const AnalysisSpec& spec) {
   std::string text;
   for (const auto& [participant, channels] : spec.badChannels) {
@@ -144,6 +164,7 @@ Json describeResult(Database& database, const Result& result) {
            {"simulated", result.people.front().sessions.front().simulated}};
   out.update(describeFinding(result.overall, result.spec, true));
   if (!result.seconds.empty()) out["times_s"] = result.seconds;
+  if (result.vep) out["vep"] = describeVep(*result.vep);
   for (const Person& person : result.people) {
     Json& described = out["participants"].emplace_back(Json{{"code", person.code}});
     described.update(describeFinding(person.finding, result.spec, false));

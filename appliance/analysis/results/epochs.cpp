@@ -8,6 +8,7 @@
 
 #include "appliance/analysis/results/band_pass.h"
 #include "core/text.h"
+#include "db/bad_channels.h"
 
 namespace photic::results {
 namespace {
@@ -54,7 +55,8 @@ EpochReader::EpochReader(Database& database, const SessionInfo& info, const Anal
       reader_(database, info.id),
       marks_(reader_),
       moments_(momentsOf(reader_)),
-      trueRateHz_(measuredRate(reader_)) {
+      trueRateHz_(measuredRate(reader_)),
+      bad_(badChannels(database, info.id)) {
   for (const auto& [participant, names] : spec.badChannels) {
     if (!participant.empty() && participant != info.participant) continue;
     for (const std::string& name : names) bad_.insert(findChannel(name));

@@ -110,15 +110,6 @@ class ErpTally {
     return of;
   }
 
-  // Between the samples, by a parabola through the peak and its neighbours.
-  double secondsOfPeak(const std::vector<double>& wave, std::size_t peak) const {
-    if (peak == 0 || peak + 1 == wave.size()) return seconds_[peak];
-    const double before = wave[peak - 1] - wave[peak];
-    const double after = wave[peak + 1] - wave[peak];
-    const bool turns = before * after >= 0 && before + after != 0;
-    return seconds_[peak] + (turns ? (before - after) / (before + after) / 2 / rateHz_ : 0);
-  }
-
   Measure measured(std::size_t number) const {
     const MeasureSpec& spec = study_.spec.measures[number];
     const Side& of = sides_[2 * number];
@@ -140,7 +131,9 @@ class ErpTally {
         mean ? differenceOf(of.windowMean.wave(), minus.windowMean.wave()) : measure.difference;
     measure.value = source.mean[place];
     if (!source.standardError.empty()) measure.standardError = source.standardError[place];
-    if (!mean) measure.latencySeconds = secondsOfPeak(source.mean, place) + of.lateness.wave().mean[0];
+    if (!mean)
+      measure.latencySeconds =
+          seconds_.front() + placeOfPeak(source.mean, place) / rateHz_ + of.lateness.wave().mean[0];
 
     for (const auto& [name, channel] : of.channels) {
       const auto other = minus.channels.find(name);
@@ -168,6 +161,15 @@ std::vector<double> epochSeconds(TimeSpan epoch, double rateHz) {
        ++sample)
     seconds.push_back(static_cast<double>(sample) / rateHz);
   return seconds;
+}
+
+double placeOfPeak(const std::vector<double>& wave, std::size_t peak) {
+  const auto sample = static_cast<double>(peak);
+  if (peak == 0 || peak + 1 == wave.size()) return sample;
+  const double before = wave[peak - 1] - wave[peak];
+  const double after = wave[peak + 1] - wave[peak];
+  const bool turns = before * after >= 0 && before + after != 0;
+  return sample + (turns ? (before - after) / (before + after) / 2 : 0);
 }
 
 Finding erpOf(const Study& study, std::span<const SessionInfo> sessions) {

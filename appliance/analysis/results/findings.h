@@ -14,10 +14,15 @@ struct Study {
 // The times of an epoch's samples.
 std::vector<double> epochSeconds(TimeSpan epoch, double rateHz);
 
+// Between the samples, by a parabola through the peak and its neighbours. In samples from the wave's first.
+double placeOfPeak(const std::vector<double>& wave, std::size_t peak);
 Finding erpOf(const Study& study, std::span<const SessionInfo> sessions);
 // Also of a sweep.
 Finding taggingOf(const Study& study, std::span<const SessionInfo> sessions);
 void fitSweep(Sweep& sweep, bool linearScale);
+
+Vep vepOf(Database& database, std::span<const SessionInfo> sessions, const AnalysisSpec& spec);
+
 Finding meanOver(std::span<const Person> people, const AnalysisSpec& spec);
 
 }  // namespace photic::results

@@ -8,7 +8,7 @@
 #include "appliance/analysis/page/plot.h"
 #include "appliance/analysis/page/scalp_map.h"
 #include "appliance/analysis/report.h"
-#include "appliance/analysis/results/result.h"
+#include "appliance/analysis/results/iscev.h"
 
 namespace photic::results {
 namespace {
@@ -190,6 +190,7 @@ std::string resultPage(Database& database, const Result& result) {
   std::string markup =
       first.simulated ? html::paragraph("SIMULATED. No participant was recorded.", "simulated") : "";
   markup += html::list(result.warnings);
+  if (result.vep) markup += vepMarkup(*result.vep, result.seconds) + "<h2>Measures</h2>";
   markup += result.spec.type == AnalysisSpec::Erp       ? erpPart(result)
             : result.spec.type == AnalysisSpec::Tagging ? taggingPart(result.overall.tagging)
                                                         : sweepPart(result.overall.sweep, result.spec);

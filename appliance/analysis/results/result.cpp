@@ -7,6 +7,7 @@
 
 #include "appliance/analysis/report.h"
 #include "appliance/analysis/results/findings.h"
+#include "db/bad_channels.h"
 #include "db/participants.h"
 #include "db/verify.h"
 
@@ -49,6 +50,9 @@ void addSession(Database& database, SessionId id, Result& result) {
   auto person = std::ranges::find(result.people, info.participant, &Person::code);
   if (person == result.people.end()) person = result.people.insert(person, {info.participant});
   if (std::ranges::count(person->sessions, id, &SessionInfo::id) == 0) person->sessions.push_back(info);
+  if (const std::vector<std::string> bad = badChannelNames(database, id); !bad.empty())
+    result.warnings.push_back(fmt::format("In session {}, these channels are marked bad and left out: {}.",
+                                          id, fmt::join(bad, ", ")));
   if (const std::optional<std::string> damage = damageWarning(database, id))
     result.warnings.push_back(*damage);
 }
@@ -103,6 +107,27 @@ void warnOfPerson(Database& database, const Person& person, Result& result) {
 
 }  // namespace
 
+std::vector<Precision> precisionSoFar(Database& database, SessionId id, const AnalysisSpec& spec) {
+  const SessionInfo info = database.session(id);
+  const Study study{database, spec};
+  std::vector<Precision> all;
+  if (spec.type == AnalysisSpec::Erp) {
+    for (const Measure& measure : erpOf(study, {&info, 1}).measures) {
+      const MeasureSpec& wanted = spec.measures[all.size()];
+      all.push_back(
+          {wanted.name, measure.standardError,
+           wanted.minus.empty() ? measure.trialsOf : std::min(measure.trialsOf, measure.trialsMinus)});
+    }
+    return all;
+  }
+  const Finding found = taggingOf(study, {&info, 1});
+  if (!found.tagging.harmonics.empty())
+    all.push_back({"the response", found.tagging.harmonics.front().noise, found.tagging.trials});
+  for (const Sweep::Step& step : found.sweep.steps)
+    all.push_back({fmt::format("step {:g}", step.value), step.response.noise, step.trials});
+  return all;
+}
+
 Result resultOf(Database& database, const ResultRequest& request) {
   Result result;
   for (const SessionId id : request.sessions) addSession(database, id, result);
@@ -117,6 +142,8 @@ Result resultOf(Database& database, const ResultRequest& request) {
   }
   result.overall =
       result.people.size() == 1 ? result.people.front().finding : meanOver(result.people, result.spec);
+  if (result.spec.iscev != AnalysisSpec::NoStandard && result.people.size() == 1)
+    result.vep = vepOf(database, result.people.front().sessions, result.spec);
   if (const EpochCounts& counts = result.overall.counts; counts.unverified > 0)
     result.warnings.push_back(
         fmt::format("The light does not prove the onsets of {} of the {} epochs in use.", counts.unverified,

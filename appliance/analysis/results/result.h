@@ -3,6 +3,7 @@
 #include <span>
 
 #include "appliance/experiment/analysis_spec.h"
+#include "appliance/script/flow.h"
 #include "db/database.h"
 
 // From sessions to a finding. Amplitudes are in microvolts.
@@ -84,6 +85,34 @@ struct Finding {
   Sweep sweep;
 };
 
+// The average of one unbroken run of a visual evoked potential's stimulus.
+struct VepTrace {
+  std::string eye;  // these two as the trials' variables have them, or empty
+  std::string check;
+  int replication = 1;
+  Wave wave;
+  // Of the main peak, measured from the opposite one before it. Absent if the wave has none.
+  std::optional<double> peakSeconds;
+  std::optional<double> amplitude;
+};
+
+// One of the things that the ISCEV standard asks for.
+struct StandardCondition {
+  enum State { Met, Missed, NotMeasured };
+  std::string what;
+  std::string wanted;
+  std::string found;
+  State state = NotMeasured;
+};
+std::string_view nameOf(StandardCondition::State state);
+
+struct Vep {
+  std::string peakName;
+  double lowPassHz = 0;
+  std::vector<VepTrace> traces;
+  std::vector<StandardCondition> conditions;
+};
+
 struct Person {
   std::string code;
   std::vector<SessionInfo> sessions;
@@ -95,7 +124,8 @@ struct Result {
   double rateHz = 0;
   std::vector<double> seconds;  // of each sample of a wave
   std::vector<Person> people;
-  Finding overall;  // the one person's, or the mean over several
+  Finding overall;         // the one person's, or the mean over several
+  std::optional<Vep> vep;  // of one person
   std::vector<std::string> warnings;
 };
 
@@ -113,6 +143,9 @@ struct ResultRequest {
 
 // A running session counts as far as it has been judged. Throws InputError.
 Result resultOf(Database& database, const ResultRequest& request);
+
+// Of a session that is still running: one for each measure, or for each step of a sweep.
+std::vector<Precision> precisionSoFar(Database& database, SessionId id, const AnalysisSpec& spec);
 
 // What `photic result --json` prints.
 Json describeResult(Database& database, const Result& result);
