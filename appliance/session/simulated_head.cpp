@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "appliance/experiment/analysis_spec.h"
+#include "core/random.h"
 #include "core/text.h"
 
 namespace photic {
@@ -34,7 +35,13 @@ SessionRequest withSimulatedHead(SessionRequest request) {
   AmplifierSettings& amplifier = request.rig.amplifier;
   if (!request.experiment || amplifier.driver != AmplifierDriver::Sim) return request;
   request.rig.sim.seesPatterns = request.experiment->design != nullptr;
-  if (!request.experiment->analysis || !amplifier.channelNames.empty()) return request;
+  if (!request.experiment->analysis) return request;
+  // What an analysis looks for is planted, and each of a study's people has a background of their own.
+  request.rig.sim.feelsSurprise = false;
+  for (const char letter : request.participant)
+    request.rig.sim.link.seed =
+        Random(request.rig.sim.link.seed ^ static_cast<unsigned char>(letter)).next() >> 12;
+  if (!amplifier.channelNames.empty()) return request;
 
   const auto plays = [](const Sequence& sequence) {
     return std::ranges::any_of(sequence.stimuli, &Stimulus::isSound);

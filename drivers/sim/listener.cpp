@@ -35,7 +35,7 @@ double Listener::step(const SoundTrace::Mean& sound, double seconds) {
   if (sounding_ && elapsed_ - recent_.front().onset < kPitchSeconds) {
     recent_.front().crossings += sound.crossings;
     recent_.front().seconds += seconds;
-    compareNewest();
+    if (feelsSurprise_) compareNewest();
   }
   double microvolts = 0;
   for (const Heard& heard : recent_) {

@@ -11,6 +11,7 @@ class Listener {
  public:
   // The response in the next sample, `seconds` after the last, in microvolts.
   double step(const SoundTrace::Mean& sound, double seconds);
+  void ignoreRarePitches() { feelsSurprise_ = false; }
 
  private:
   struct Heard {
@@ -22,6 +23,7 @@ class Listener {
   void compareNewest();
 
   double elapsed_ = 0;
+  bool feelsSurprise_ = true;
   bool sounding_ = false;
   std::deque<Heard> recent_;  // the newest first
 };

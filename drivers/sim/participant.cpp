@@ -98,7 +98,7 @@ void Participant::step(double light, double seconds, std::span<double> microvolt
   const double hum = noiseScale_ * kHumMicrovolts * std::sin(kTurn * mainsHz_ * elapsed_);
   // Cells answer to darkening as well as to brightening, which gives a steady response its even harmonics.
   const double evoked = response_ + kRectified * std::abs(response_);
-  const double parietal = p300(light);
+  const double parietal = feelsSurprise_ ? p300(light) : 0;
   noise_.resize(microvolts.size());
   for (std::size_t channel = 0; channel < microvolts.size(); ++channel) {
     // Each electrode is further from the back of the head than the one before.

@@ -22,6 +22,7 @@ class Participant {
   // The next sample, `seconds` after the last. `light` is what has reached the cortex, 0 to 1.
   void step(double light, double seconds, std::span<double> microvolts);
 
+  void ignoreRareFlashes() { feelsSurprise_ = false; }
   // From any one thread.
   void intend(const Intention& intention);
 
@@ -45,6 +46,7 @@ class Participant {
     double surprise = 0;
   };
   std::array<Flash, 2> flashes_;  // the last two, the newer first
+  bool feelsSurprise_ = true;
   bool lit_ = false;
   bool weighed_ = true;
   struct Memory {

@@ -59,6 +59,7 @@ struct SimSettings {
   std::optional<double> noiseMicrovolts;
   std::vector<PlantedResponse> planted;
   bool seesPatterns = false;  // and follows a sound's rhythm; set by the session
+  bool feelsSurprise = true;  // at a rare flash or pitch, with a P300; the same
 
   // Faults.
   std::vector<std::int64_t> dropFrames;  // flips this many refreshes into the recording land one late

@@ -77,7 +77,11 @@ SimWorld::SimWorld(SimSettings settings, SensorPlace sensorPlace, Clock& clock)
       screenAtSensor_(rampOf(settings_)),
       screenAtCortex_(rampOf(settings_)),
       noise_(settings_.link.seed + 101),
-      participant_(settings_.link.seed + 202, settings_.mainsHz, settings_.noiseMicrovolts) {}
+      participant_(settings_.link.seed + 202, settings_.mainsHz, settings_.noiseMicrovolts) {
+  if (settings_.feelsSurprise) return;
+  participant_.ignoreRareFlashes();
+  listener_.ignoreRarePitches();
+}
 
 std::unique_ptr<MarkerOutput> SimWorld::makeMarker(std::uint32_t mask) {
   return std::make_unique<Marker>(*this, mask);
