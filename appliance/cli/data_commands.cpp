@@ -6,9 +6,10 @@
 #include <cmath>
 
 #include "appliance/analysis/report.h"
-#include "appliance/cli/command.h"
+#include "appliance/cli/shared_commands.h"
 #include "appliance/cli/terminal_progress.h"
 #include "core/text.h"
+#include "db/bad_channels.h"
 #include "db/drive_copies.h"
 #include "db/formats/export.h"
 #include "db/formats/import.h"
@@ -54,33 +55,9 @@ int listSessions(const Arguments& arguments) {
 }
 
 int exportCommand(const Arguments& arguments) {
-  ExportRequest request{.sessions = arguments.sessionIds("ID"),
-                        .format = exportFormatNamed(arguments.text("--format")),
-                        .out = arguments.text("--out")};
-  Database database(arguments.database(), Database::IfMissing::Refuse);
-  std::vector<std::string> warnings = tryToAnalyse(database, request.sessions);
-  const ExportResult result = [&] {
-    TerminalProgress progress("Exporting");
-    request.progress = progress.callback();
-    return exportSessions(database, request);
-  }();
-  warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
-
-  const std::vector<std::string> files(result.files.begin(), result.files.end());
-  for (const std::string& warning : warnings) printWarning(warning);
-  if (arguments.json()) {
-    printJson({{"sessions", request.sessions},
-               {"format", nameOf(request.format)},
-               {"files", files},
-               {"warnings", warnings},
-               {"mne", result.mneLines}});
-  } else {
-    for (const std::string& file : files) fmt::print("Wrote {}\n", printable(file));
-    if (!result.mneLines.empty())
-      fmt::print("\nTo open it in MNE:\n\n{}\n",
-                 printable(fmt::format("{}", fmt::join(result.mneLines, "\n"))));
-  }
-  return 0;
+  return exportAndTell(arguments, {.sessions = arguments.sessionIds("ID"),
+                                   .format = exportFormatNamed(arguments.text("--format")),
+                                   .out = arguments.text("--out")});
 }
 
 ImportOptions importOptions(const Arguments& arguments) {
@@ -149,6 +126,21 @@ int participantCommand(const Arguments& arguments) {
   return 0;
 }
 
+int badChannelsCommand(const Arguments& arguments) {
+  Database database(arguments.database(), Database::IfMissing::Refuse);
+  const SessionId id = arguments.sessionIds("ID").front();
+  if (arguments.has("--mark") || arguments.has("--clear"))
+    setBadChannels(database, id, arguments.all("--mark"));
+  const std::vector<std::string> bad = badChannelNames(database, id);
+  if (arguments.json()) {
+    printJson({{"session", id}, {"bad_channels", bad}});
+  } else {
+    fmt::print("Marked bad in session {}: {}\n", id,
+               bad.empty() ? "none" : printable(fmt::format("{}", fmt::join(bad, ", "))));
+  }
+  return 0;
+}
+
 int deleteCommand(const Arguments& arguments) {
   std::vector<SessionId> ids = arguments.sessionIds("ID");
   std::ranges::sort(ids);
@@ -202,6 +194,12 @@ const CommandRegistration kDataCommands({
       {"--code", Parameter::Required, "The code; an empty one removes it"},
       {"--yes", Parameter::Flag, "It is another person than the one with a similar code"}},
      participantCommand},
+    {"bad-channels",
+     "Show or set the electrodes of a session that results leave out",
+     {{"ID", Parameter::Required, "Its number"},
+      {"--mark", Parameter::Many, "A bad channel's name. These replace the earlier marks"},
+      {"--clear", Parameter::Flag, "Remove all marks"}},
+     badChannelsCommand},
     {"delete",
      "Delete sessions for good",
      {{"ID", Parameter::OneOrMore, "Their numbers"}, {"--yes", Parameter::Flag, "Confirm it"}},
@@ -209,4 +207,32 @@ const CommandRegistration kDataCommands({
 });
 
 }  // namespace
+
+int exportAndTell(const Arguments& arguments, ExportRequest request) {
+  Database database(arguments.database(), Database::IfMissing::Refuse);
+  std::vector<std::string> warnings = tryToAnalyse(database, request.sessions);
+  const ExportResult result = [&] {
+    TerminalProgress progress("Exporting");
+    request.progress = progress.callback();
+    return exportSessions(database, request);
+  }();
+  warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+
+  const std::vector<std::string> files(result.files.begin(), result.files.end());
+  for (const std::string& warning : warnings) printWarning(warning);
+  if (arguments.json()) {
+    printJson({{"sessions", request.sessions},
+               {"format", nameOf(request.format)},
+               {"files", files},
+               {"warnings", warnings},
+               {"mne", result.mneLines}});
+  } else {
+    for (const std::string& file : files) fmt::print("Wrote {}\n", printable(file));
+    if (!result.mneLines.empty())
+      fmt::print("\nTo open it in MNE:\n\n{}\n",
+                 printable(fmt::format("{}", fmt::join(result.mneLines, "\n"))));
+  }
+  return 0;
+}
+
 }  // namespace photic

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "appliance/analysis/results/result.h"
-#include "appliance/cli/command.h"
+#include "appliance/cli/shared_commands.h"
 #include "appliance/experiment/experiment.h"
 #include "core/text.h"
 #include "db/staged_file.h"
@@ -26,6 +26,19 @@ std::string figureOrDash(std::optional<double> value, double factor = 1) {
 void printResponse(double first, const results::Harmonic& response, std::string_view remark) {
   fmt::print("{:>10.5g} {:>10.3f} {:>10} {:>10}  {}\n", first, response.amplitude, figureOrDash(response.snr),
              figureOrDash(response.z), remark);
+}
+
+void printVep(const results::Vep& vep) {
+  fmt::print("\n{:<8} {:<8} {:>11} {:>7} {:>10} {:>10}\n", "Eye", "Check", "Replication", "Sweeps",
+             vep.peakName + " ms", vep.peakName + " uV");
+  for (const results::VepTrace& trace : vep.traces)
+    fmt::print("{:<8} {:<8} {:>11} {:>7} {:>10} {:>10}\n", printable(trace.eye), printable(trace.check),
+               trace.replication, trace.wave.count, figureOrDash(trace.peakSeconds, 1000),
+               figureOrDash(trace.amplitude));
+  fmt::print("\nISCEV conditions\n");
+  for (const results::StandardCondition& each : vep.conditions)
+    fmt::print("{:<12}  {} ({}){}{}\n", results::nameOf(each.state), each.what, each.wanted,
+               each.found.empty() ? "" : ": ", printable(each.found));
 }
 
 void printResult(const results::Result& result) {
@@ -52,13 +65,23 @@ void printResult(const results::Result& result) {
     fmt::print("Summed: {} uV\n", figureOrDash(found.tagging.summed));
   if (result.spec.type == AnalysisSpec::Sweep)
     fmt::print("Threshold: {}\n", figureOrDash(found.sweep.threshold));
+  if (result.vep) printVep(*result.vep);
   fmt::print("\n{}\n", printable(results::resultMethods(result)));
   for (const std::string& warning : result.warnings) fmt::print("Warning: {}\n", printable(warning));
 }
 
-int giveResult(const Arguments& arguments) {
-  results::ResultRequest request{.sessions = arguments.sessionIds("ID"),
-                                 .withFigures = arguments.has("--out")};
+const CommandRegistration kResultCommands(
+    {{"result",
+      "Give the ERP, frequency tagging or sweep of one or several sessions",
+      {{"ID", Parameter::OneOrMore, "The sessions' numbers"},
+       {"--analysis", Parameter::Optional, "A JSON file that gives or replaces the experiment's analysis"},
+       {"--out", Parameter::Optional, "Writes a printable HTML page with the figures"}},
+      [](const Arguments& arguments) { return giveResult(arguments, {arguments.sessionIds("ID")}); }}});
+
+}  // namespace
+
+int giveResult(const Arguments& arguments, results::ResultRequest request) {
+  request.withFigures = arguments.has("--out");
   if (arguments.has("--analysis")) request.analysis = analysisInFile(arguments.text("--analysis"));
   Database database(arguments.database(), Database::IfMissing::Refuse);
   const results::Result result = results::resultOf(database, request);
@@ -70,13 +93,4 @@ int giveResult(const Arguments& arguments) {
   return 0;
 }
 
-const CommandRegistration kResultCommands(
-    {{"result",
-      "Give the ERP, frequency tagging or sweep of one or several sessions",
-      {{"ID", Parameter::OneOrMore, "The sessions' numbers"},
-       {"--analysis", Parameter::Optional, "A JSON file that gives or replaces the experiment's analysis"},
-       {"--out", Parameter::Optional, "Writes a printable HTML page with the figures"}},
-      giveResult}});
-
-}  // namespace
 }  // namespace photic

@@ -49,17 +49,8 @@ void narrate(const std::stop_token& over, const std::filesystem::path& path, con
   // The report at the end says all of it again.
 }
 
-SessionRequest requestFrom(const Arguments& arguments) {
-  SessionRequest request{.rig = arguments.rig(),
-                         .participant = std::string(trim(arguments.text("--participant"))),
-                         .fast = arguments.has("--fast"),
-                         .acceptFlickerRisk = arguments.has("--accept-flicker-risk")};
-  request.seed = seedFrom(arguments);
-  request.choices = choicesFrom(arguments);
-  return request;
-}
-
-SessionId runSession(const Arguments& arguments, SessionRequest request) {
+SessionId runSession(const Arguments& arguments, SessionRequest request,
+                     const std::function<void(SessionId)>& onStored = {}) {
   const bool live = !request.fast;
   const EngineLock lock(arguments.database());
   // In place before the devices open, so that no signal can come between that and the run.
@@ -77,23 +68,12 @@ SessionId runSession(const Arguments& arguments, SessionRequest request) {
     session = std::move(opened);
     if (stopWanted) session->stop();
   }
+  if (onStored) onStored(session->id());
   std::jthread narrator;
   if (live)
     narrator = std::jthread([&](const std::stop_token& over) { narrate(over, lock.database(), *session); });
   session->run();
   return session->id();
-}
-
-int runAndReport(const Arguments& arguments, SessionRequest request) {
-  const SessionId id = runSession(arguments, std::move(request));
-  Database database(arguments.database(), Database::IfMissing::Refuse);
-  const SessionInfo info = database.session(id);
-  const bool failed = info.state == SessionState::Failed;
-  if (failed)
-    fmt::print(stderr, "photic: {} What was recorded is kept as session {}.\n", printable(info.message), id);
-  if (!failed) ensureAnalysed(database, id);
-  printReport(sessionReport(database, id), arguments);
-  return failed ? 1 : 0;
 }
 
 int run(const Arguments& arguments) {
@@ -147,4 +127,28 @@ const CommandRegistration kRunCommands({
 });
 
 }  // namespace
+
+SessionRequest requestFrom(const Arguments& arguments) {
+  SessionRequest request{.rig = arguments.rig(),
+                         .participant = std::string(trim(arguments.text("--participant"))),
+                         .fast = arguments.has("--fast"),
+                         .acceptFlickerRisk = arguments.has("--accept-flicker-risk")};
+  request.seed = seedFrom(arguments);
+  request.choices = choicesFrom(arguments);
+  return request;
+}
+
+int runAndReport(const Arguments& arguments, SessionRequest request,
+                 const std::function<void(SessionId)>& onStored) {
+  const SessionId id = runSession(arguments, std::move(request), onStored);
+  Database database(arguments.database(), Database::IfMissing::Refuse);
+  const SessionInfo info = database.session(id);
+  const bool failed = info.state == SessionState::Failed;
+  if (failed)
+    fmt::print(stderr, "photic: {} What was recorded is kept as session {}.\n", printable(info.message), id);
+  if (!failed) ensureAnalysed(database, id);
+  printReport(sessionReport(database, id), arguments);
+  return failed ? 1 : 0;
+}
+
 }  // namespace photic

@@ -90,7 +90,7 @@ const Routes& allRoutes() {
     for (const Routes& group :
          {accessRoutes(), runRoutes(), designRoutes(), formulaRoutes(), convertRoutes(), setupRoutes(),
           photometerRoutes(), certifyRoutes(), sessionRoutes(), signalRoutes(), decodeRoutes(),
-          matrixRoutes(), resultRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
+          matrixRoutes(), resultRoutes(), studyRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
       routes.insert(routes.end(), group.begin(), group.end());
     }
     return routes;

@@ -15,6 +15,7 @@
 #include "core/base64.h"
 #include "core/installation.h"
 #include "core/text.h"
+#include "db/library.h"
 
 namespace photic::web {
 namespace {
@@ -106,6 +107,18 @@ Experiment builtInExperiment(const std::string& name) {
     throwNotFound(
         fmt::format("There is no built-in experiment \"{}\". There are {}.", name, fmt::join(names, ", ")));
   return loadExperiment(dataFolder() / "experiments" / (name + ".json"));
+}
+
+Experiment chosenExperiment(Services& services, JsonFields& fields, Json& sent) {
+  if (const auto name = fields.find("template")) return builtInExperiment(name->text());
+  if (const auto id = fields.find("saved")) {
+    const std::optional<LibraryEntry> entry =
+        findInLibrary(*services.database.borrow(), id->integer(1, INT32_MAX));
+    if (!entry) throwNotFound("There is no such saved experiment.");
+    return readSentExperiment(entry->json);
+  }
+  fields.require("experiment").fields();
+  return readSentExperiment(dumpJson(jsonMember(sent, "experiment")));
 }
 
 std::unique_lock<std::mutex> holdCard(Services& services, const DisplaySettings& display) {

@@ -9,6 +9,7 @@
 #include "appliance/rig/rig.h"
 #include "appliance/service/run_status.h"
 #include "core/json_fields.h"
+#include "db/formats/export.h"
 #include "web/server/routes/routes.h"
 
 // What several groups of routes need.
@@ -28,9 +29,11 @@ class Body {
  public:
   explicit Body(const Request& request, std::uint64_t limitBytes = 64 << 10);
 
+  JsonFields& operator*() { return fields_; }
   JsonFields* operator->() { return &fields_; }
   // A member that must be an object, as text.
   std::string document(std::string_view key);
+  Json& json() { return *json_; }
   // The member "sessions", in order and each once.
   std::vector<SessionId> sessions();
 
@@ -50,6 +53,9 @@ std::string bytesOf(const JsonValue& value);
 // Answers with the new job.
 Response startJob(Services& services, const std::string& kind, Jobs::Work work);
 
+// Of sessions as they are, or as the BIDS data set of a study.
+Response startExportJob(Services& services, ExportRequest request, bool zipped);
+
 // For routes that tell of bad input in a normal answer: `attempt`'s object with "ok" and "error" added.
 Response outcomeOf(const std::function<Json()>& attempt);
 
@@ -58,6 +64,9 @@ std::int64_t numberIn(const Request& request, std::string_view what);
 
 Experiment readSentExperiment(std::string_view text);
 Experiment builtInExperiment(const std::string& name);
+
+// By the key "template", "saved" or "experiment".
+Experiment chosenExperiment(Services& services, JsonFields& fields, Json& sent);
 
 // Whoever opens an idle graphics card first is its master. So that the engine never finds it taken by us,
 // hold this while asking a real monitor for its modes, and while the engine opens it.

@@ -6,13 +6,22 @@
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
 #include "appliance/session/devices.h"
+#include "core/installation.h"
+#include "core/text.h"
 #include "db/library.h"
 #include "web/server/routes/common.h"
 
 namespace photic::web {
 namespace {
 
+// What the library says of each built-in, in the order in which it shows them.
+Json readCatalogue() {
+  const std::filesystem::path file = dataFolder() / "experiments/catalogue.jsonc";
+  return parseJson(readFile(file, 1 << 20), file.filename().string());
+}
+
 Response listTemplates(Services&, const Request&) {
+  const Json catalogue = readCatalogue();
   Json templates = Json::array();
   Json unreadable = Json::array();
   for (const std::string& name : builtInExperiments()) {
@@ -20,6 +29,10 @@ Response listTemplates(Services&, const Request&) {
       const Experiment experiment = builtInExperiment(name);
       templates.push_back(
           {{"template", name}, {"name", experiment.name}, {"description", experiment.description}});
+      if (const auto entry = catalogue.find(name); entry != catalogue.end()) {
+        templates.back().update(*entry);
+        templates.back()["place"] = std::distance(catalogue.begin(), entry);
+      }
     } catch (const Error& error) {
       unreadable.push_back({{"template", name}, {"error", error.what()}});
     }

@@ -34,34 +34,8 @@ std::string exportName(const SessionInfo& session) {
 }
 
 Response exportAll(Services& services, const std::vector<SessionId>& ids, Body& body) {
-  const ExportFormat format = exportFormatNamed(body->require("format").text());
-  const std::string extension(body->flag("zip", false) ? ".zip" : downloadExtension(format));
-  std::vector<SessionInfo> sessions;
-  double storedBytes = 0;
-  for (const std::shared_ptr<Database> database = services.database.borrow(); const SessionId id : ids) {
-    SessionReader reader(*database, id);
-    const SessionInfo& info = sessions.emplace_back(reader.info());
-    storedBytes += info.seconds() * storedBytesPerSecond(reader.layout());
-  }
-  requireRoom(services.files.database, storedBytes * (format == ExportFormat::Csv ? kCsvGrowth : 1));
-
-  return startJob(
-      services, "export",
-      [&services, ids, sessions, format, extension](const fs::path& folder, const Progress& progress) {
-        const std::shared_ptr<Database> database = services.database.borrow();
-        std::vector<std::string> warnings = tryToAnalyse(*database, ids);
-        const bool one = ids.size() == 1;
-        const std::string stem =
-            one ? fmt::format("session-{}", ids[0]) : fmt::format("{}-sessions", ids.size());
-        const fs::path file = folder / (stem + extension);
-        const ExportResult result = exportSessions(*database, {ids, format, file, progress});
-        warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
-        JobResult done{ids, warnings, file, (one ? exportName(sessions[0]) : stem) + extension,
-                       result.mneLines};
-        for (std::string& line : done.mneLines)
-          line = replaceAll(line, file.filename().string(), done.downloadName);
-        return done;
-      });
+  return startExportJob(services, {ids, exportFormatNamed(body->require("format").text())},
+                        body->flag("zip", false));
 }
 
 Response startExport(Services& services, const Request& request) {
@@ -176,6 +150,38 @@ Response copies(Services& services, const Request&) {
 }
 
 }  // namespace
+
+Response startExportJob(Services& services, ExportRequest request, bool zipped) {
+  std::vector<SessionInfo> sessions;
+  double storedBytes = 0;
+  for (const std::shared_ptr<Database> database = services.database.borrow();
+       const SessionId id : request.sessions) {
+    SessionReader reader(*database, id);
+    const SessionInfo& info = sessions.emplace_back(reader.info());
+    storedBytes += info.seconds() * storedBytesPerSecond(reader.layout());
+  }
+  requireRoom(services.files.database, storedBytes * (request.format == ExportFormat::Csv ? kCsvGrowth : 1));
+  const std::string extension(zipped ? ".zip" : downloadExtension(request.format));
+  const bool one = sessions.size() == 1 && !request.study;
+  const std::string stem = request.study ? fmt::format("study-{}", *request.study)
+                           : one         ? fmt::format("session-{}", sessions[0].id)
+                                         : fmt::format("{}-sessions", sessions.size());
+  const std::string downloadName = (one ? exportName(sessions[0]) : stem) + extension;
+
+  return startJob(services, "export",
+                  [=, &services](const fs::path& folder, const Progress& progress) mutable {
+                    const std::shared_ptr<Database> database = services.database.borrow();
+                    std::vector<std::string> warnings = tryToAnalyse(*database, request.sessions);
+                    request.out = folder / (stem + extension);
+                    request.progress = progress;
+                    const ExportResult result = exportSessions(*database, request);
+                    warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+                    JobResult done{request.sessions, warnings, request.out, downloadName, result.mneLines};
+                    for (std::string& line : done.mneLines)
+                      line = replaceAll(line, stem + extension, downloadName);
+                    return done;
+                  });
+}
 
 Routes fileRoutes() {
   return {{"POST", "/sessions/{session}/exports", Lane::Quick, startExport},

@@ -35,6 +35,7 @@ Routes signalRoutes();
 Routes decodeRoutes();
 Routes matrixRoutes();
 Routes resultRoutes();
+Routes studyRoutes();
 Routes fileRoutes();
 Routes certifyRoutes();
 Routes jobRoutes();

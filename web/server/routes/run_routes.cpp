@@ -7,7 +7,6 @@
 #include "appliance/service/engine_link.h"
 #include "appliance/service/run_status.h"
 #include "core/installation.h"
-#include "db/library.h"
 #include "web/server/routes/common.h"
 
 namespace photic::web {
@@ -33,16 +32,6 @@ Response status(Services& services, const Request&) {
   return jsonResponse(out);
 }
 
-Experiment chosenExperiment(Services& services, Body& body) {
-  if (const auto name = body->find("template")) return builtInExperiment(name->text());
-  const auto id = body->find("saved");
-  if (!id) return readSentExperiment(body.document("experiment"));
-  const std::optional<LibraryEntry> entry =
-      findInLibrary(*services.database.borrow(), id->integer(1, INT32_MAX));
-  if (!entry) throwNotFound("There is no such saved experiment.");
-  return readSentExperiment(entry->json);
-}
-
 Response start(Services& services, const Request& request) {
   Body body(request, kLargeBodyBytes);
   StartOrder order{.fast = body->flag("fast", false),
@@ -57,7 +46,7 @@ Response start(Services& services, const Request& request) {
   if (given != 1) body->refuse("give exactly one of experiment, template, saved and seconds");
 
   const std::optional<JsonValue> seconds = body->find("seconds");
-  if (!seconds) return startRun(services, chosenExperiment(services, body), order);
+  if (!seconds) return startRun(services, chosenExperiment(services, *body, body.json()), order);
   order.kind = RunKind::Recording;
   order.seconds = seconds->number(0.1, kMaxExperimentSeconds);
   return jsonResponse(services.engine.order({EngineOrder::Start, order}), 201);

@@ -5,6 +5,7 @@
 #include "appliance/analysis/report.h"
 #include "appliance/service/engine_link.h"
 #include "core/text.h"
+#include "db/bad_channels.h"
 #include "db/drive_copies.h"
 #include "db/maintenance.h"
 #include "db/models.h"
@@ -44,6 +45,7 @@ Response getSession(Services& services, const Request& request) {
   out.update({{"length", session.info.length()},
               {"copied", hasDriveCopy(*session.database, session.info.id)},
               {"channels", describeChannels(setup.layout)},
+              {"bad_channels", badChannelNames(*session.database, session.info.id)},
               {"amplifier", setup.amplifier},
               {"version", session.info.version},
               {"seed", std::to_string(setup.seed)},
@@ -77,6 +79,16 @@ Response changeParticipant(Services& services, const Request& request) {
   if (engineHolds(services, session))
     throw BusyError("This session is still running. Change its code afterwards.");
   setParticipant(*session.database, session.info.id, code);
+  return emptyResponse();
+}
+
+Response markBadChannels(Services& services, const Request& request) {
+  const OpenSession session(services, request);
+  Body body(request);
+  std::vector<std::string> names;
+  for (const JsonValue& name : body->require("channels").list()) names.push_back(name.text());
+  body->finish();
+  setBadChannels(*session.database, session.info.id, names);
   return emptyResponse();
 }
 
@@ -123,6 +135,7 @@ Routes sessionRoutes() {
           {"GET", "/sessions/{session}", Lane::Quick, getSession},
           {"DELETE", "/sessions/{session}", Lane::Slow, removeSession},
           {"PUT", "/sessions/{session}/participant", Lane::Slow, changeParticipant},
+          {"PUT", "/sessions/{session}/bad-channels", Lane::Slow, markBadChannels},
           {"POST", "/sessions/{session}/notes", Lane::Slow, addNoteAfterwards},
           {"GET", "/participants", Lane::Quick, participants},
           {"GET", "/sessions/{session}/experiment", Lane::Slow, experimentAsRun},
