@@ -7,6 +7,11 @@ export interface Template {
   template: string;
   name: string;
   description: string;
+  purpose?: string;
+  length_s?: number;
+  electrodes?: string;
+  source?: string;
+  place?: number;
 }
 
 export interface Saved {

@@ -7,6 +7,7 @@ import { downloadJson } from "../widgets/files";
 import { Segmented } from "../widgets/layout";
 import { Await, Callout } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
+import { AnalysisDialog } from "./AnalysisDialog";
 import { type Editor, openEditor } from "./editor";
 import { Lanes } from "./Lanes";
 import { Blocks } from "./order/Blocks";
@@ -32,6 +33,7 @@ function Head({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
   const { experiment, saver } = editor;
   const { past, future } = editor.history.value;
   const [xmlOpen, setXmlOpen] = useState(false);
+  const [analysisOpen, setAnalysisOpen] = useState(false);
   const state = saver.state.value;
   const broken = !compiled.stale && compiled.messages[0]?.level === "error";
   const run = async () => {
@@ -78,6 +80,11 @@ function Head({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
         >
           Download
         </Button>
+        {experiment.version >= 2 && !experiment.task && (
+          <Button hint="How its sessions are to be analysed" onClick={() => setAnalysisOpen(true)}>
+            Analysis…
+          </Button>
+        )}
         {!experiment.task && (
           <Button hint="Download as ssvep_p300 XML" onClick={() => setXmlOpen(true)}>
             XML…
@@ -94,6 +101,7 @@ function Head({ editor, compiled }: { editor: Editor; compiled: Compiled }) {
           Run…
         </Button>
       </div>
+      {analysisOpen && <AnalysisDialog editor={editor} onClose={() => setAnalysisOpen(false)} />}
       {xmlOpen && <XmlDialog experiment={experiment} onClose={() => setXmlOpen(false)} />}
     </header>
   );

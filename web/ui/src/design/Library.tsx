@@ -10,7 +10,7 @@ import {
 } from "../api/experiments";
 import { freeName } from "../model/edit";
 import { blankExperiment, type Experiment, toFile } from "../model/experiment";
-import { dateTime } from "../model/format";
+import { dateTime, length } from "../model/format";
 import { go, link } from "../shell/router";
 import { Button, FileButton, useClick } from "../widgets/Button";
 import { Dialog } from "../widgets/Dialog";
@@ -32,8 +32,34 @@ function TemplateCard({ template, create }: { template: Template; create: Create
     <button type="button" class="card" aria-busy={busy} onClick={click}>
       {experiment ? <Thumbnail experiment={experiment} /> : <span class="thumbnail" />}
       <strong>{template.name}</strong>
+      <span>
+        {[template.length_s && length(template.length_s), template.electrodes].filter(Boolean).join(" · ")}
+      </span>
       <small>{template.description}</small>
+      {template.source && <small>Source: {template.source}</small>}
     </button>
+  );
+}
+
+function ByPurpose({ templates, create }: { templates: Template[]; create: Create }) {
+  const ordered = [...templates].sort(
+    (a, b) => (a.place ?? templates.length) - (b.place ?? templates.length),
+  );
+  return (
+    <>
+      {[...new Set(ordered.map(({ purpose }) => purpose))].map((purpose) => (
+        <section key={purpose} class="stack">
+          <h3>{purpose ?? "Others"}</h3>
+          <div class="cards">
+            {ordered
+              .filter((template) => template.purpose === purpose)
+              .map((template) => (
+                <TemplateCard key={template.template} template={template} create={create} />
+              ))}
+          </div>
+        </section>
+      ))}
+    </>
   );
 }
 
@@ -135,13 +161,7 @@ export function Library() {
           )}
         />
         <Await loaded={templates} what="the templates">
-          {(list) => (
-            <div class="cards">
-              {list.templates.map((template) => (
-                <TemplateCard key={template.template} template={template} create={create} />
-              ))}
-            </div>
-          )}
+          {(list) => <ByPurpose templates={list.templates} create={create} />}
         </Await>
       </Panel>
       {files && <ImportDialog files={files} onClose={() => setFiles(undefined)} />}
