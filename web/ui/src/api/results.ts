@@ -9,6 +9,7 @@ export interface Measure {
   se_uv: number | null;
   latency_ms: number | null;
   trials: number;
+  p: number | null;
   wave_uv: number[];
   wave_se_uv: number[];
 }
@@ -17,6 +18,24 @@ export interface Response {
   amplitude_uv: number;
   snr: number | null;
   z: number | null;
+}
+
+export interface Vep {
+  peak: string;
+  traces: {
+    eye: string;
+    check: string;
+    replication: number;
+    latency_ms: number | null;
+    amplitude_uv: number | null;
+    wave_uv: number[];
+  }[];
+  conditions: {
+    condition: string;
+    state: "met" | "missed" | "not measured";
+    standard: string;
+    found: string;
+  }[];
 }
 
 export interface Result {
@@ -29,7 +48,17 @@ export interface Result {
   summed_uv?: number | null;
   steps?: (Response & { value: number })[];
   threshold?: number | null;
-  participants: { code: string }[];
+  vep?: Vep;
+  participants: {
+    code: string;
+    epochs: Record<string, number>;
+    measures?: Measure[];
+    summed_uv?: number | null;
+    threshold?: number | null;
+    answers: {
+      conditions: { condition: string; asked: number; accuracy: number | null; median_rt: number | null }[];
+    } | null;
+  }[];
   warnings: string[];
   methods: string;
 }

@@ -29,6 +29,7 @@ export interface SessionDetail extends Session {
   amplifier: string;
   version: string;
   seed: string;
+  bad_channels: string[];
   has_experiment: boolean;
   has_model: boolean;
   /** What was decoded while it ran. */

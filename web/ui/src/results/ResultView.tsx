@@ -8,15 +8,18 @@ import { Panel, Table } from "../widgets/layout";
 import { Await, Callout, Callouts, SimulatedMark } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
 import { AnalysisForm } from "./AnalysisForm";
+import { PeoplePanels } from "./PeoplePanels";
+import { VepPanels } from "./VepPanels";
 
 const LIVE_PERIOD_MS = 5000;
 
 function MeasurePanel({ measure, seconds }: { measure: Measure; seconds: number[] }) {
-  const { name, value_uv, se_uv, latency_ms, trials, wave_uv, wave_se_uv } = measure;
+  const { name, value_uv, se_uv, latency_ms, trials, p, wave_uv, wave_se_uv } = measure;
   const figures = [
     value_uv !== null && `${fixed(value_uv, 2)}${se_uv === null ? "" : ` ± ${fixed(se_uv, 2)}`} µV`,
     latency_ms !== null && `at ${fixed(latency_ms, 1)} ms`,
     counted(trials, "trial"),
+    p !== null && `p = ${p.toPrecision(2)}`,
   ];
   return (
     <Panel title={name} actions={<strong>{figures.filter(Boolean).join(" · ")}</strong>} flush>
@@ -58,6 +61,7 @@ function Finding({ result }: { result: Result }) {
   return (
     <>
       <Callouts tone="warning" texts={result.warnings} />
+      {result.vep && <VepPanels vep={result.vep} seconds={result.times_s ?? []} />}
       {measures?.map((measure) => (
         <MeasurePanel key={measure.name} measure={measure} seconds={result.times_s ?? []} />
       ))}
@@ -75,14 +79,16 @@ function Finding({ result }: { result: Result }) {
           rows={steps.map((each) => [trimmed(each.value), each])}
         />
       )}
+      <PeoplePanels result={result} />
       <p class="muted">{result.methods}</p>
     </>
   );
 }
 
-/** By the experiment's own analysis, or else by one that is chosen here. It builds up while a session runs. */
-export function ResultView({ sessions, running }: { sessions: number[]; running?: boolean }) {
-  const [analysis, setAnalysis] = useState<Analysis>();
+/** By `usual` or the experiment's own analysis, or else by one that is chosen here. It builds up while a session runs. */
+export function ResultView(props: { sessions: number[]; running?: boolean; usual?: Analysis }) {
+  const { sessions, running, usual } = props;
+  const [analysis, setAnalysis] = useState(usual);
   const [choosing, setChoosing] = useState(false);
   const load = (signal: AbortSignal) =>
     post<Result>("/results", { sessions, analysis }, signal).catch((error: unknown) => {

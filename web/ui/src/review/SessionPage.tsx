@@ -17,6 +17,7 @@ import { PageHead, Tabs } from "../widgets/layout";
 import { Await, Callout, Empty, SimulatedMark } from "../widgets/states";
 import { useLoad } from "../widgets/useLoad";
 import { ErpAverages, SsvepSpectra } from "./averages";
+import { BadChannelsButton } from "./BadChannels";
 import { ExportButton } from "./ExportDialog";
 import { ParticipantButton } from "./Participant";
 import { Recording } from "./Recording";
@@ -60,6 +61,7 @@ function Actions({ detail, onChanged }: { detail: SessionDetail; onChanged: () =
         </Button>
       )}
       <ParticipantButton session={detail} onChanged={onChanged} />
+      <BadChannelsButton detail={detail} onChanged={onChanged} />
       <ExportButton session={session} />
       <Button icon="trash" label="Delete session" onClick={ask} />
       {asking && (
@@ -151,7 +153,11 @@ function Session({ detail, tab, at, onChanged }: SessionProps) {
       )}
       {current === "timing" && <TimingTab detail={detail} />}
       {current === "result" && sampled && (
-        <ResultView sessions={[detail.session]} running={detail.state === "running"} />
+        <ResultView
+          key={detail.bad_channels.join()}
+          sessions={[detail.session]}
+          running={detail.state === "running"}
+        />
       )}
       {current === "ssvep" && sampled && <SsvepSpectra detail={detail} />}
       {current === "erp" && sampled && <ErpAverages detail={detail} />}

@@ -6,13 +6,14 @@ import { NumberField, TextField } from "../widgets/fields";
 
 interface Props {
   experiment: Experiment;
+  groupIsGiven: boolean;
   value: Choices;
   onChange: (choices: Choices) => void;
 }
 
 /** The group and the variables of one run. An empty variable has the experiment's own value. */
-export function ChoiceFields({ experiment, value, onChange }: Props) {
-  const [grouped, groups] = [needsGroup(experiment), groupsNeeded(experiment)];
+export function ChoiceFields({ experiment, groupIsGiven, value, onChange }: Props) {
+  const [grouped, groups] = [!groupIsGiven && needsGroup(experiment), groupsNeeded(experiment)];
   const variables = Object.entries(experiment.variables ?? {});
   if (!grouped && variables.length === 0) return null;
   const entered = new Map(Object.entries(value.variables ?? {}));

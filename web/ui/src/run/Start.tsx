@@ -1,10 +1,10 @@
 import { useEffect, useState } from "preact/hooks";
 import { get, NO_ANSWER } from "../api/client";
-import { check, getTemplate, listSaved, listTemplates, loadSaved, type Plan } from "../api/experiments";
+import { check, type Plan } from "../api/experiments";
 import { getRig } from "../api/rig";
 import type { Session } from "../api/sessions";
 import { connected, status } from "../api/status";
-import { saveEverything, stranded } from "../design/editor";
+import { stranded } from "../design/editor";
 import { Thumbnail } from "../design/Shape";
 import { StrandedEdits } from "../design/StrandedEdits";
 import { messagesOf } from "../design/useCompiled";
@@ -25,26 +25,9 @@ import { useKept } from "../widgets/useKept";
 import { useLoad } from "../widgets/useLoad";
 import { usePreference } from "../widgets/usePreference";
 import { ChoiceFields } from "./ChoiceFields";
+import { listOffers, loadOffer, type Offer, RECORD_ONLY } from "./choices";
 import { RigFacts } from "./RigFacts";
 import { useGuardedStart } from "./RiskDialog";
-
-const RECORD_ONLY = "record";
-
-async function listChoices() {
-  const [saved, { templates }] = await Promise.all([saveEverything().then(listSaved), listTemplates()]);
-  return [
-    ...saved.map(({ id, name }) => [`saved/${id}`, name || "Untitled"] as const),
-    ...templates.map(({ template, name }) => [`template/${template}`, `${name} (built in)`] as const),
-    [RECORD_ONLY, "No stimuli: only record"] as const,
-  ];
-}
-
-async function load(choice: string) {
-  const [kind, key = ""] = choice.split("/");
-  if (kind === RECORD_ONLY) return null;
-  const savedId = kind === "saved" ? Number(key) : undefined;
-  return { experiment: await (savedId === undefined ? getTemplate(key) : loadSaved(savedId)), savedId };
-}
 
 /** What is started is the very document that was checked and shown, whoever edits the saved one meanwhile. */
 async function prepare(
@@ -146,14 +129,13 @@ function RigPanel() {
   );
 }
 
-function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoices>>; wanted: string }) {
+function Form({ offers, wanted }: { offers: Offer[]; wanted: string }) {
   const [last, remember] = usePreference<string>("experiment", "template/flicker-15hz");
   const [picked, setPicked] = useKept("start experiment", "");
   useEffect(() => void (wanted && setPicked(wanted)), [wanted]);
-  const choice =
-    [wanted, picked, last].find((each) => choices.some(([key]) => key === each)) ??
-    choices[0]?.[0] ??
-    RECORD_ONLY;
+  const offer = [wanted, picked, last].flatMap((each) => offers.find(({ key }) => key === each) ?? [])[0] ??
+    offers[0] ?? { key: RECORD_ONLY, text: "" };
+  const { key: choice, turn } = offer;
   const [participant, setParticipant] = useKept("start participant", "");
   const [seconds, setSeconds] = useKept("start seconds", 60);
   const [problem, setProblem] = useState<string>();
@@ -161,9 +143,10 @@ function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoi
   const [starting, setStarting] = useState(false);
   const [askingForCode, setAskingForCode] = useState(false);
   const [entered, setEntered] = useKept(`start choices ${choice}`, NO_CHOICES);
-  const loaded = useLoad(() => load(choice), [choice, stranded.value.length]);
+  const loaded = useLoad(() => loadOffer(offer), [choice, turn?.step, stranded.value.length]);
   const checked = useLoad(
-    async (signal) => loaded.value && prepare(loaded.value, entered, signal),
+    async (signal) =>
+      loaded.value && prepare(loaded.value, { ...entered, group: turn?.group ?? entered.group }, signal),
     [loaded.value, entered],
     { delayMs: 100 },
   );
@@ -173,7 +156,8 @@ function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoi
     setParticipant("");
     setEntered(NO_CHOICES);
   });
-  const lacksGroup = loaded.value && needsGroup(loaded.value.experiment) && entered.group === undefined;
+  const lacksGroup =
+    loaded.value && needsGroup(loaded.value.experiment) && (turn ?? entered).group === undefined;
   const ready =
     !loaded.pending &&
     !prepared.pending &&
@@ -186,18 +170,24 @@ function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoi
     setProblem(undefined);
     remember(choice);
     const { experiment, result, choices: given } = prepared.value ?? {};
-    const body = {
-      participant: participant.trim(),
-      ...(experiment ? { experiment: toFile(experiment), ...given } : { seconds }),
-    };
+    const body = turn
+      ? { participant: turn.participant, step: turn.step, variables: given?.variables }
+      : {
+          participant: participant.trim(),
+          ...(experiment ? { experiment: toFile(experiment), ...given } : { seconds }),
+        };
     await guarded
-      .start("/run", body, result?.needs_acknowledgement ? result.plan?.flicker_risks : undefined)
+      .start(
+        turn ? `/studies/${turn.study}/run` : "/run",
+        body,
+        result?.needs_acknowledgement ? result.plan?.flicker_risks : undefined,
+      )
       .catch((error) => setProblem(reasonOf(error)));
     setStarting(false);
   };
   const submit = (event: Event) => {
     event.preventDefault();
-    if (participant.trim() === "") setAskingForCode(true);
+    if (!turn && participant.trim() === "") setAskingForCode(true);
     else void start();
   };
   return (
@@ -208,7 +198,7 @@ function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoi
             <SelectField
               label="Experiment"
               value={choice}
-              options={choices}
+              options={offers.map(({ key, text }) => [key, text] as const)}
               onChange={(next) => rewrite("run", ...next.split("/"))}
             />
             {choice === RECORD_ONLY && (
@@ -222,11 +212,19 @@ function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoi
                 onChange={setSeconds}
               />
             )}
-            <ParticipantField value={participant} onChange={setParticipant} />
+            {turn ? (
+              <p>
+                Participant <strong>{turn.participant}</strong>, in group {turn.group} of{" "}
+                <a href={link("studies", turn.study)}>the study</a>.
+              </p>
+            ) : (
+              <ParticipantField value={participant} onChange={setParticipant} />
+            )}
             {loaded.value && !loaded.pending && (
               <ChoiceFields
                 key={choice}
                 experiment={loaded.value.experiment}
+                groupIsGiven={turn !== undefined}
                 value={entered}
                 onChange={setEntered}
               />
@@ -267,9 +265,9 @@ function Form({ choices, wanted }: { choices: Awaited<ReturnType<typeof listChoi
   );
 }
 
-/** `wanted` is "saved/3" or "template/oddball". */
+/** `wanted` is "saved/3", "template/oddball" or "study/1/P01". */
 export function Start({ wanted }: { wanted: string }) {
-  const choices = useLoad(listChoices, []);
+  const offers = useLoad(listOffers, []);
   const last = status.value?.run;
   const newest = useLoad(() => get<{ sessions: Session[] }>("/sessions", { limit: 1 }), [connected.value])
     .value?.sessions[0];
@@ -290,8 +288,8 @@ export function Start({ wanted }: { wanted: string }) {
         </Callout>
       )}
       <StrandedEdits />
-      <Await loaded={choices} what="the experiments">
-        {(list) => <Form choices={list} wanted={wanted} />}
+      <Await loaded={offers} what="the experiments">
+        {(list) => <Form offers={list} wanted={wanted} />}
       </Await>
     </div>
   );

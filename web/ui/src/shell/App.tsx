@@ -8,6 +8,8 @@ import { SessionList } from "../review/SessionList";
 import { SessionPage } from "../review/SessionPage";
 import { RunPage } from "../run/RunPage";
 import { SetupPage } from "../setup/SetupPage";
+import { StudyList } from "../studies/StudyList";
+import { StudyPage } from "../studies/StudyPage";
 import { Button } from "../widgets/Button";
 import { Callout } from "../widgets/states";
 import { notify, reasonOf } from "./notices";
@@ -36,6 +38,8 @@ function Page({ page, parts }: { page: string; parts: string[] }) {
   if (page === "review" && parts[0] === "matrix") return <MatrixPage />;
   if (page === "review")
     return id === undefined ? <SessionList /> : <SessionPage key={id} id={id} tab={parts[1]} at={parts[2]} />;
+  if (page === "studies")
+    return id === undefined ? <StudyList /> : <StudyPage key={id} id={id} tab={parts[1]} />;
   return page === "setup" ? <SetupPage tab={parts[0]} /> : <RunPage wanted={parts.join("/")} />;
 }
 

@@ -14,6 +14,7 @@ export const PAGES = [
   ["setup", "Set up"],
   ["run", "Run"],
   ["review", "Review"],
+  ["studies", "Studies"],
 ] as const;
 
 const CHECKS: Partial<Record<Run["kind"], [title: string, page: string]>> = {
