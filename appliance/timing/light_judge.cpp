@@ -45,6 +45,13 @@ bool isUnusual(double lateSeconds, const SensorModel& model, const LightLimits& 
   return std::abs(lateSeconds) > std::max(0.8 * limits.accuracySeconds, 4 * model.lagSpreadSeconds);
 }
 
+// A rise of a fast sine is timed together with the frames around it, whose jitter averages out by this much.
+double dampingOf(const ExpectedLight::Cue& cue) {
+  const bool fastSine =
+      cue.target != nullptr && cue.target->requested.waveform == Waveform::Sine && cue.target->achievedHz > 5;
+  return fastSine ? 2.5 : 1;
+}
+
 // A jump in phase moves the measured frequency a little too, but then no steady sine fits well.
 bool hasOtherFrequency(const std::optional<FlickerFinding>& measured, const ExpectedLight::Cue& cue) {
   if (!measured) return false;
@@ -124,7 +131,7 @@ double LightJudge::measureJitter(std::span<const TrialRecord* const> trials) con
           loopback_->matchEdge(*trial, rise, *findings_.sensor, limits_).ownLagSeconds;
       if (!lag || std::abs(*lag - findings_.sensor->lagSeconds) > limits_.toleranceSeconds) continue;
       times.push_back(trial->start + fromSeconds(rise));
-      lags.push_back(*lag);
+      lags.push_back((*lag - findings_.sensor->lagSeconds) * dampingOf(*expected_.cueOf(*trial)));
     }
   }
   if (lags.size() < kFewestRises) return 0;
