@@ -178,7 +178,9 @@ void Alignment::fitEdges(Piece& piece, std::span<const SyncPoint> edges) {
   const Band band = bandAt(residuals, slope);
   if (band.width() <= 1.02) {
     piece.sampleAtFrom += (band.low + band.high) / 2;
-    piece.uncertainty = std::max(0.05, (1 - band.width()) / 2);
+    // A few edges can fill the band by a small error of the slope.
+    const double ofFew = std::min(0.5, 1.5 / static_cast<double>(edges.size() + 1));
+    piece.uncertainty = std::max({0.05, ofFew, (1 - band.width()) / 2});
   } else {
     slope = leastSquaresSlope(residuals);
     piece.sampleAtFrom += medianOffset(residuals, slope);

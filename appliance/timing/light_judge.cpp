@@ -212,6 +212,13 @@ bool LightJudge::standsAlone(const TrialRecord& trial, const OnsetMatch& onset) 
   const bool timedByMany = cue.target != nullptr && (cue.target->achievedHz > kFastHz ||
                                                      cue.target->requested.waveform == Waveform::Sine);
   if (!findings_.sensor->onsetsAreFew || timedByMany) return false;
+  // So late, it may be a later trial's light, whose course is often the same.
+  const auto couldOwnIt = [&](const TrialRecord& later) {
+    const double after = toSeconds(later.start - trial.start);
+    return after > 0 && expected_.cueOf(later) &&
+           after + expected_.cueOf(later)->edge < onset.lagSeconds + cue.edge;
+  };
+  if (std::ranges::any_of(evidence_.trials, couldOwnIt)) return true;
   const std::optional<double> next = expected_.changeAfter(trial, cue.edge);
   const std::optional<double> lag =
       next ? loopback_->matchEdge(trial, *next, *findings_.sensor, limits_).ownLagSeconds : std::nullopt;

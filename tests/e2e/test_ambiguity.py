@@ -211,3 +211,11 @@ def test_two_conditions_that_mirror_one_target_give_no_accuracy(photic):
     assert '"target 13.5 Hz": its name disagrees with the mirrored target "A"' in warnings_of(photic, "two-names-one-mirror")
     session = simulate(photic, "two-names-one-mirror")["session"]
     assert "all count as one class" in photic.call("decode", session, "--method", "cca", status=2).stderr
+
+
+def test_a_lone_onset_is_not_given_the_next_trials_light(tmp_path):
+    assert run(110665, tmp_path).false_claims == []
+
+
+def test_four_markers_do_not_vouch_for_reaction_times(tmp_path):
+    assert run(110478, tmp_path, version=2).false_claims == []
