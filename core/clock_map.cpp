@@ -16,6 +16,12 @@ double ClockMap::sampleAt(Instant time) const {
   return before.sample + toSeconds(time - before.time) * rateAt(time);
 }
 
+Instant ClockMap::timeAt(double sample) const {
+  const Knot& before =
+      *(std::ranges::upper_bound(knots.begin() + 1, knots.end() - 1, sample, {}, &Knot::sample) - 1);
+  return before.time + fromSeconds((sample - before.sample) / rateAt(before.time));
+}
+
 double ClockMap::rateAt(Instant time) const {
   const auto after = knotAfter(knots, time);
   const auto before = after - 1;

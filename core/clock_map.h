@@ -18,6 +18,7 @@ struct ClockMap {
 
   bool empty() const { return knots.size() < 2; }
   double sampleAt(Instant time) const;
+  Instant timeAt(double sample) const;
   // Samples per second of host time, around `time`.
   double rateAt(Instant time) const;
 };
