@@ -116,6 +116,13 @@ class Recorder::Writer {
     queued_.add(record);
   }
 
+  void addChunk(const StreamChunk& chunk) {
+    const std::lock_guard lock(mutex_);
+    if (queued_.bytes + takenBytes_ > 2 * capacity_)
+      return fail("The disk is too slow for the further streams, so the session was stopped. Record fewer.");
+    queued_.add(chunk);
+  }
+
   double backlog() const {
     const std::lock_guard lock(mutex_);
     return std::min(1.0, static_cast<double>(queued_.bytes + takenBytes_) / static_cast<double>(capacity_));
@@ -266,6 +273,9 @@ void Recorder::add(const TrialRecord& trial) { writer_->add(trial); }
 void Recorder::add(const EventRecord& event) { writer_->add(event); }
 void Recorder::add(const BlockStamp& block) { writer_->add(block); }
 void Recorder::add(const DecisionRecord& decision) { writer_->add(decision); }
+
+void Recorder::add(const StoredStream& stream) { writer_->add(stream); }
+void Recorder::add(const StreamChunk& chunk) { writer_->addChunk(chunk); }
 
 double Recorder::backlog() const { return writer_->backlog(); }
 std::optional<std::string> Recorder::failure() const { return writer_->failure(); }

@@ -8,6 +8,7 @@
 
 #include "core/unique_fd.h"
 #include "db/records.h"
+#include "db/streams.h"
 
 namespace photic {
 
@@ -47,6 +48,8 @@ class Recorder {
   void add(const EventRecord& event);
   void add(const BlockStamp& block);
   void add(const DecisionRecord& decision);
+  void add(const StoredStream& stream);  // before its first chunk
+  void add(const StreamChunk& chunk);
 
   // How full the queue is, 0 to 1. It holds well over 10 s of the signal.
   double backlog() const;

@@ -15,10 +15,10 @@ std::string_view nameOf(SessionState state) {
 }
 
 std::string_view nameOf(EventKind kind) {
-  constexpr std::array kNames{"marker",        "marker_conflict", "late_update", "response",
-                              "note",          "pause",           "resume",      "warning",
-                              "stimuli_ended", "sound",           "underrun",    "block_pulse",
-                              "output_ended",  "answer",          "hold",        "press"};
+  constexpr std::array kNames{"marker",   "marker_conflict", "late_update",  "response",      "note",
+                              "pause",    "resume",          "warning",      "stimuli_ended", "sound",
+                              "underrun", "block_pulse",     "output_ended", "answer",        "hold",
+                              "press",    "signature"};
   return kNames.at(static_cast<std::size_t>(kind));
 }
 

@@ -128,6 +128,7 @@ enum class EventKind {
   Answer,        // the press of key `text` that answered `trial`; `duration` is the live reaction time
   Hold,          // nothing was shown from `time` for `duration`, while what follows an answer was compiled
   Press,         // the experiment's key `text` was pressed, but answered nothing
+  Signature,     // `code` went out at `time`, in a burst that no other session has
 };
 
 struct EventRecord {
@@ -153,6 +154,7 @@ struct EventResult {
   double onsetSample = 0;
   OnsetSource onsetSource = OnsetSource::Flip;
   std::string picture;
+  Instant onset;  // on the host's clock; not stored
 };
 
 struct AnswerResult {
@@ -180,6 +182,7 @@ struct TrialResult {
   std::string measuresJson;  // lag, frequency, phase, reaction time and the like; may be empty
   std::vector<EventResult> events;
   std::optional<AnswerResult> answer;  // if it asked for one
+  Instant onset;                       // on the host's clock; not stored
 };
 
 // What the timing analysis found out about a session as a whole.

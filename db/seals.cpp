@@ -51,6 +51,8 @@ const std::vector<Part>& sealedParts() {
       wholeTable("events", Sealed::Records),
       wholeTable("block_stamps", Sealed::Records),
       wholeTable("decisions", Sealed::Records),
+      wholeTable("streams", Sealed::Records),
+      wholeTable("stream_chunks", Sealed::Records),
       wholeTable("results", Sealed::Analysis),
       wholeTable("event_results", Sealed::Analysis),
       wholeTable("answers", Sealed::Analysis),

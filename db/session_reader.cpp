@@ -309,7 +309,7 @@ std::vector<EventRecord> SessionReader::events(std::size_t skip) {
                                     id_, skip);
   std::vector<EventRecord> events;
   while (rows.step()) {
-    events.push_back({.kind = enumNamed(connection, rows.text(0), EventKind::Press),
+    events.push_back({.kind = enumNamed(connection, rows.text(0), EventKind::Signature),
                       .time = instantAt(rows.integer(1)),
                       .duration = Duration(rows.integer(2)),
                       .trial = optionalInteger(rows, 3),

@@ -127,6 +127,27 @@ void Batch::add(const DecisionRecord& decision) {
   bytes += sizeof decision + decision.detailJson.size();
 }
 
+void Batch::add(const StoredStream& stream) {
+  streams.push_back(stream);
+  bytes += sizeof stream;
+}
+
+void Batch::add(const StreamChunk& chunk) {
+  if (chunk.stamps.empty()) return;
+  bytes += sizeof(double) * (2 * chunk.stamps.size() + chunk.values.size());
+  for (const std::string& text : chunk.texts) bytes += text.size();
+  const auto open = std::find_if(streamChunks.rbegin(), streamChunks.rend(),
+                                 [&](const StreamChunk& each) { return each.stream == chunk.stream; });
+  if (open == streamChunks.rend() || open->offsetSeconds != chunk.offsetSeconds ||
+      open->values.size() + open->texts.size() > kMaxChunkCounts / 2)
+    return streamChunks.push_back(chunk);
+  const auto append = [](auto& all, const auto& more) { all.insert(all.end(), more.begin(), more.end()); };
+  append(open->stamps, chunk.stamps);
+  append(open->times, chunk.times);
+  append(open->values, chunk.values);
+  append(open->texts, chunk.texts);
+}
+
 void Batch::clear() {
   Batch empty{.spare = std::move(spare)};
   for (SampleChunk& chunk : chunks) {
@@ -188,6 +209,8 @@ void SessionWriter::writeSignal(const Batch& batch) {
     lost += gap.count;
   }
   addCounts_.run(recorded, lost, id());
+  for (const StoredStream& stream : batch.streams) insertStream(connection_, id(), stream);
+  for (const StreamChunk& chunk : batch.streamChunks) insertStreamChunk(connection_, id(), chunk);
 }
 
 void SessionWriter::writeRecords(const Batch& batch) {

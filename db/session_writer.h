@@ -6,6 +6,7 @@
 #include "core/unique_fd.h"
 #include "db/connection.h"
 #include "db/pyramid.h"
+#include "db/streams.h"
 
 namespace photic {
 
@@ -26,6 +27,8 @@ struct Batch {
   std::vector<EventRecord> events;
   std::vector<BlockStamp> blocks;
   std::vector<DecisionRecord> decisions;
+  std::vector<StoredStream> streams;
+  std::vector<StreamChunk> streamChunks;
   std::size_t bytes = 0;  // roughly; 0 only if it is empty
 
   // `counts` holds whole samples, at least one.
@@ -37,6 +40,8 @@ struct Batch {
   void add(const EventRecord& event);
   void add(const BlockStamp& block);
   void add(const DecisionRecord& decision);
+  void add(const StoredStream& stream);
+  void add(const StreamChunk& chunk);
 
   // Keeps some of the samples' memory: fresh pages for each batch cost as much as writing it.
   void clear();

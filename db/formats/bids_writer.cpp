@@ -14,6 +14,7 @@
 #include "db/formats/conventions.h"
 #include "db/formats/event_table.h"
 #include "db/formats/field_text.h"
+#include "db/formats/stream_tables.h"
 #include "db/formats/writers.h"
 #include "db/studies.h"
 
@@ -180,6 +181,7 @@ class Dataset {
     writeEventTable(session, TableStyle::Bids, stem + "_events.tsv", out_,
                     stimuli_.add(session) ? fileOf : StimulusFileOf());
     out_.add(stem + "_events.json", jsonFile(describeEventColumns(session)));
+    writeStreamTables(database_, session, "sourcedata/" + stem, out_);
   }
 
   std::string title() const {

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "core/text.h"
+#include "core/voltage.h"
 #include "db/formats/field_text.h"
 
 namespace photic {
@@ -16,16 +17,6 @@ namespace {
 constexpr std::array<std::string_view, 2> kLoopbackNames{"loopback", "photodiode"};
 constexpr std::array<std::string_view, 1> kAudioNames{"audio"};
 constexpr std::array<std::string_view, 4> kMarkerNames{"status", "marker", "trigger", "sti 014"};
-
-std::optional<double> microvoltsIn(std::string_view unit) {
-  const std::string name = asciiLower(toAscii(trim(unit)));
-  // "auv" is what is left of a micro sign in UTF-8 that was once read as Latin-1.
-  if (name == "uv" || name == "auv" || name == "muv" || name.starts_with("microv")) return 1;
-  if (name == "mv" || name.starts_with("milliv")) return 1e3;
-  if (name == "v" || name.starts_with("volt")) return 1e6;
-  if (name == "nv") return 1e-3;
-  return std::nullopt;
-}
 
 bool isOtherBiosignal(const Channel& channel) {
   const std::string name = asciiLower(channel.name);
@@ -62,7 +53,7 @@ std::optional<std::size_t> usual(const SignalLayout& layout, ChannelRole role,
 }
 
 void assignSignalRole(Channel& channel, bool isLoopback, const ImportOptions& options) {
-  std::optional<double> factor = microvoltsIn(channel.unit);
+  std::optional<double> factor = microvoltsIn(toAscii(channel.unit));
   if (channel.unit.empty() && channel.role == ChannelRole::Eeg && !isLoopback)
     factor = options.microvoltsPerUnit;
   if (factor) {

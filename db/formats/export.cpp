@@ -10,6 +10,7 @@
 #include "core/text.h"
 #include "db/connection.h"
 #include "db/formats/event_table.h"
+#include "db/formats/stream_tables.h"
 #include "db/formats/writers.h"
 #include "db/maintenance.h"
 #include "db/staged_file.h"
@@ -106,6 +107,7 @@ ExportResult writeOneSession(Database& database, const ExportRequest& request, O
     writeEdf(session, request.format == ExportFormat::Bdf ? EdfFlavour::Bdf : EdfFlavour::Edf, name, out);
   }
   writeSidecar(session, name.string() + ".json", out);
+  writeStreamTables(database, session, name.stem().string(), out);
   return {.warnings = session.exportWarnings(), .mneLines = session.mneLines};
 }
 

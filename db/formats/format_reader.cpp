@@ -58,7 +58,7 @@ std::size_t ReadRequest::channelCount(std::string_view text) const {
 void refuseUnknownFormat(const InputFile& file) {
   throw UnknownFormat(
       fmt::format("{}: this is no recording that Photic can read. It reads EDF, BDF, BrainVision (.vhdr, "
-                  ".ahdr), BCI2000 (.dat), "
+                  ".ahdr), BCI2000 (.dat), XDF, "
                   "OpenBCI GUI text, a Cyton's SD card, BrainFlow CSV and its own exports.",
                   file.path().filename().string()));
 }

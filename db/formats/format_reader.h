@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/stream.h"
 #include "db/formats/conventions.h"
 #include "db/formats/import.h"
 #include "db/formats/input_file.h"
@@ -30,6 +31,8 @@ struct FileContents {
   bool markerMayIdleHigh = false;
   // The channel that may hold BioSemi's flags above its 16 trigger bits.
   std::optional<std::size_t> bioSemiStatus;
+  // Those beside the signal, which are numbered from 1.
+  std::vector<StreamInfo> streams;
   std::string participant;
   // ISO 8601, without a zone where the file gives its own clock's time. Empty if it gives none.
   std::string recordedAt;
@@ -59,6 +62,7 @@ class FormatReader {
   // False at the end. A block is never empty.
   virtual bool next(SampleBlock& block) = 0;
   virtual double progress() const = 0;
+  virtual void forEachStreamChunk(const std::function<void(const StreamChunk&)>& /*visit*/) {}
 };
 
 // Everything that a reader is opened with. It fills in `contents`, which outlives it, as `file` does.
@@ -80,6 +84,7 @@ std::unique_ptr<FormatReader> readBci2000(const ReadRequest& request);
 std::unique_ptr<FormatReader> readOpenBciText(const ReadRequest& request);
 std::unique_ptr<FormatReader> readCytonCard(const ReadRequest& request);
 std::unique_ptr<FormatReader> readOwnCsv(const ReadRequest& request);
+std::unique_ptr<FormatReader> readXdf(const ReadRequest& request);
 bool isCytonCard(InputFile& file);
 bool isOwnCsv(InputFile& file);
 

@@ -89,6 +89,7 @@ class Importer {
 
   void run(const Progress& progress) {
     storeSamples(progress);
+    storeStreams(progress);
     if (const int unusedLines = triggers_.finish()) writer_.dropMarkerLines(unusedLines);
     std::ranges::stable_sort(contents_.annotations, {}, &Annotation::onset);
     storeAnnotations();
@@ -121,6 +122,15 @@ class Importer {
     if (file_.endOfGaps() > length_)
       batch_.add(Gap{length_, file_.endOfGaps() - length_, "a gap in the export"});
     commit(true);
+  }
+
+  void storeStreams(const Progress& progress) {
+    for (int number = 0; const StreamInfo& info : contents_.streams) batch_.add(StoredStream{++number, info});
+    file_.forEachStreamChunk([&](const StreamChunk& chunk) {
+      batch_.add(chunk);
+      reportProgress(progress, 1);
+      if (batch_.bytes >= kBytesPerTransaction) commit(false);
+    });
   }
 
   void storeAnnotations() {

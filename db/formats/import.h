@@ -27,9 +27,10 @@ struct ImportOptions {
   std::string encoding;                     // --encoding: of text that is not Unicode
   std::string participant;
   TrialsFrom trials = TrialsFrom::Either;
+  std::string stream;  // --stream: the name or number of an XDF file's EEG
 };
 
-// EDF, BDF, BrainVision, BCI2000, OpenBCI GUI text, a Cyton's card, BrainFlow CSV or our own CSV,
+// EDF, BDF, BrainVision, BCI2000, XDF, OpenBCI GUI text, a Cyton's card, BrainFlow CSV or our own CSV,
 // told apart by their content.
 // Throws InputError if the file cannot be read, or if it needs an option that was not given.
 std::unique_ptr<SampleSource> openRecording(const std::filesystem::path& file,

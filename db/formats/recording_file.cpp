@@ -32,6 +32,7 @@ std::unique_ptr<FormatReader> openReader(const ReadRequest& request) {
   if (edfVersion || head.starts_with("\xFF"
                                      "BIOSEMI"))
     return readEdf(request);
+  if (head.starts_with("XDF:")) return readXdf(request);
   if (head.starts_with("BCI2000V") || head.starts_with("HeaderLen")) return readBci2000(request);
 
   const std::string words = asciiLower(replaceAll(replaceAll(head, {"\0", 1}, ""), " ", ""));

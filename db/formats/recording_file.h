@@ -19,6 +19,9 @@ class RecordingFile {
   // False at the end.
   bool next(SampleBlock& block);
   double progress() const { return reader_->progress(); }
+  void forEachStreamChunk(const std::function<void(const StreamChunk&)>& visit) {
+    reader_->forEachStreamChunk(visit);
+  }
   // Where the recording ends if it ends with a gap. Known once next() has returned false.
   std::int64_t endOfGaps() const { return endOfGaps_; }
   [[noreturn]] void refuse(std::string_view problem) const { file_.refuse(problem); }

@@ -16,8 +16,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::string_view, 11> kRecordingExtensions{
-    ".edf", ".bdf", ".rec", ".vhdr", ".ahdr", ".dat", ".txt", ".csv", ".sqlite", ".db", ".eeg"};
+constexpr std::array<std::string_view, 12> kRecordingExtensions{
+    ".edf", ".bdf", ".rec", ".vhdr", ".ahdr", ".dat", ".txt", ".csv", ".sqlite", ".db", ".eeg", ".xdf"};
 
 std::string lowerName(const fs::path& path) {
   return asciiLower(fs::absolute(path).lexically_normal().string());
@@ -36,6 +36,7 @@ bool isCompanion(const fs::path& path, const std::set<std::string>& present) {
   if (extension == ".json")
     return present.contains(stem) || stem.ends_with("_eeg") || stem.ends_with("_events");
   if (extension == ".tsv") return stem.ends_with("_events") || stem.ends_with("_channels");
+  if (extension == ".csv" && stem.rfind("_stream-") != std::string::npos) return true;
   if (extension == ".csv")
     return stem.ends_with("_events") && present.contains(stem.substr(0, stem.rfind('_')) + ".csv");
   const bool besideHeader = present.contains(stem + ".vhdr") || present.contains(stem + ".ahdr");

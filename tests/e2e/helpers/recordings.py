@@ -1,5 +1,7 @@
 """Writes small recordings as other systems do, from the formats' specifications and without Photic's code."""
 
+import struct
+
 import numpy as np
 
 CYTON_STEP = 4.5e6 / 24 / (2**23 - 1)
@@ -124,3 +126,35 @@ def new_openbci(values):
         for i, row in enumerate(values)
     )
     return header + "".join(rows)
+
+
+def xdf_stream(name, kind, rate, stamps, rows, offsets=()):
+    return dict(name=name, kind=kind, rate=rate, stamps=stamps, rows=rows, offsets=offsets)
+
+
+def _xdf_sized(content):
+    return struct.pack("<BI", 4, len(content)) + content
+
+
+def _xdf_sample(stamp, row):
+    values = (_xdf_sized(value.encode()) if isinstance(value, str) else struct.pack("<f", value) for value in row)
+    return struct.pack("<Bd", 8, stamp) + b"".join(values)
+
+
+def xdf(streams):
+    """Chunks of 100 samples, one stream after the other."""
+    chunks = [struct.pack("<H", 1) + b"<info><version>1.0</version></info>"]
+    for number, stream in enumerate(streams, 1):
+        first = stream["rows"][0]
+        header = (
+            "<info><name>{name}</name><type>{kind}</type><nominal_srate>{rate}</nominal_srate>".format(**stream)
+            + f"<channel_count>{len(first)}</channel_count>"
+            + f"<channel_format>{'string' if isinstance(first[0], str) else 'float32'}</channel_format></info>"
+        )
+        chunks.append(struct.pack("<HI", 2, number) + header.encode())
+        chunks += [struct.pack("<HIdd", 4, number, *offset) for offset in stream["offsets"]]
+        samples = list(map(_xdf_sample, stream["stamps"], stream["rows"]))
+        for at in range(0, len(samples), 100):
+            part = samples[at : at + 100]
+            chunks.append(struct.pack("<HIBB", 3, number, 1, len(part)) + b"".join(part))
+    return b"XDF:" + b"".join(map(_xdf_sized, chunks))
