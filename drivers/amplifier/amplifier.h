@@ -6,6 +6,7 @@
 
 #include "core/instant.h"
 #include "core/signal_layout.h"
+#include "core/stream.h"
 
 namespace photic {
 
@@ -18,6 +19,7 @@ class SampleSink {
   virtual void onGap(const Gap& gap) = 0;
   // Something the operator should know, such as that the amplifier is unplugged or is back.
   virtual void onWarning(const std::string& message) = 0;
+  virtual void onStream(const StreamChunk& /*chunk*/) {}
 };
 
 // An amplifier that has answered and is configured. Destroying it stops the stream.
@@ -27,6 +29,9 @@ class Amplifier {
   virtual const SignalLayout& layout() const = 0;
   // For the record and the methods section, such as "OpenBCI Cyton, firmware v3.1.5, gain 24".
   virtual std::string description() const = 0;
+
+  // Of an amplifier on LSL. The first holds the stamps of its own samples, and the others come beside it.
+  virtual std::vector<StreamInfo> streams() const { return {}; }
 
   virtual void start() = 0;
   // Waits for data until the deadline and hands over what came. An amplifier that falls silent or is

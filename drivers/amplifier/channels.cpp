@@ -18,18 +18,6 @@ std::optional<std::size_t> findName(const std::vector<Channel>& channels, std::s
   return found == channels.end() ? std::nullopt : std::optional<std::size_t>(found - channels.begin());
 }
 
-std::size_t findChannel(const std::vector<Channel>& channels, const std::string& wanted,
-                        std::string_view key) {
-  const double number = parseNumber(wanted).value_or(0);
-  if (number >= 1 && number <= static_cast<double>(channels.size()) && number == std::floor(number)) {
-    return static_cast<std::size_t>(number) - 1;
-  }
-  if (const auto named = findName(channels, wanted)) return *named;
-  throw InputError(fmt::format(
-      "amplifier.{}: there is no channel \"{}\". Give a number from 1 to {}, a channel's name or \"none\".",
-      key, wanted, channels.size()));
-}
-
 void makeAudioLoopback(std::vector<Channel>& channels, const std::string& wanted) {
   if (wanted.empty() || sameName(wanted, "none")) return;
   Channel& channel = channels[findChannel(channels, wanted, "audio_loopback")];
@@ -68,6 +56,18 @@ void checkNames(const std::vector<Channel>& channels, std::size_t renamed) {
 }
 
 }  // namespace
+
+std::size_t findChannel(const std::vector<Channel>& channels, const std::string& wanted,
+                        std::string_view key) {
+  const double number = parseNumber(wanted).value_or(0);
+  if (number >= 1 && number <= static_cast<double>(channels.size()) && number == std::floor(number)) {
+    return static_cast<std::size_t>(number) - 1;
+  }
+  if (const auto named = findName(channels, wanted)) return *named;
+  throw InputError(fmt::format(
+      "amplifier.{}: there is no channel \"{}\". Give a number from 1 to {}, a channel's name or \"none\".",
+      key, wanted, channels.size()));
+}
 
 std::vector<Channel> numberedChannels(std::size_t count, const Channel& model) {
   std::vector<Channel> channels(count, model);

@@ -7,6 +7,10 @@ namespace photic {
 // `count` EEG channels like `model`, with their default names.
 std::vector<Channel> numberedChannels(std::size_t count, const Channel& model);
 
+// By its number from 1 or its name. Throws InputError, which names the amplifier's `key`.
+std::size_t findChannel(const std::vector<Channel>& channels, const std::string& wanted,
+                        std::string_view key);
+
 // Gives the channels the profile's names, and makes the loopbacks. `usualLoopback` counts from 1, and 0 is
 // none. Throws InputError if the profile does not fit the channels.
 void applyChannelSettings(std::vector<Channel>& channels, const AmplifierSettings& settings,

@@ -5,6 +5,7 @@
 #include "drivers/amplifier/cyton.h"
 #include "drivers/amplifier/frame_protocol.h"
 #include "drivers/amplifier/wired_amplifier.h"
+#include "drivers/lsl/lsl_amplifier.h"
 #include "drivers/serial/serial_line.h"
 #include "drivers/serial/system_port.h"
 
@@ -17,7 +18,8 @@ bool isCyton(const AmplifierSettings& settings) {
 }
 
 std::unique_ptr<Protocol> makeProtocol(const AmplifierSettings& settings) {
-  if (settings.driver == AmplifierDriver::Replay || settings.driver == AmplifierDriver::None) return nullptr;
+  using enum AmplifierDriver;
+  if (settings.driver == Replay || settings.driver == Lsl || settings.driver == None) return nullptr;
   if (isCyton(settings)) return std::make_unique<CytonProtocol>(settings);
   if (settings.driver == AmplifierDriver::GMobilab) return std::make_unique<GMobilabProtocol>(settings);
   return std::make_unique<FrameProtocol>(settings);
@@ -66,10 +68,11 @@ AmplifierSettings withSpareAudioLoopback(AmplifierSettings settings) {
 }
 
 std::unique_ptr<Amplifier> openAmplifier(const AmplifierSettings& settings, Clock& clock) {
+  if (settings.driver == AmplifierDriver::Lsl) return lsl::openLslAmplifier(settings);
   std::unique_ptr<Protocol> protocol = makeProtocol(settings);
   if (!protocol || settings.driver == AmplifierDriver::Sim) {
     throw InputError(
-        "amplifier.driver names no device. Set it to cyton, openeeg, freeeeg32, gmobilab or stream.");
+        "amplifier.driver names no device. Set it to cyton, openeeg, freeeeg32, gmobilab, stream or lsl.");
   }
   return connectAmplifier(std::move(protocol),
                           {portOpener(settings, clock), settings.port, settings.patience}, clock);

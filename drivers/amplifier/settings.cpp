@@ -82,6 +82,14 @@ void readLink(JsonFields& fields, AmplifierSettings& settings) {
   settings.patience = fromSeconds(fields.number("patience_s", toSeconds(settings.patience), 0, 3600));
 }
 
+void readStreams(JsonFields& fields, AmplifierSettings& settings) {
+  settings.stream = trim(fields.text("stream"));
+  if (const auto names = fields.find("further_streams")) settings.furtherStreams = readNames(*names);
+  std::erase(settings.furtherStreams, "");
+  settings.markerChannel = trim(fields.text("marker_channel"));
+  if (const auto delay = fields.find("delay_ms")) settings.delay = fromMilliseconds(delay->number(0, 1000));
+}
+
 void readChannels(JsonFields& fields, AmplifierSettings& settings) {
   if (const auto rate = fields.find("rate")) settings.rateHz = rate->number(1, kMaxSampleRateHz);
   if (const auto count = fields.find("channels"))
@@ -105,9 +113,10 @@ AmplifierSettings readAmplifierSettings(JsonFields fields) {
   AmplifierSettings settings;
   settings.driver =
       fields.choice("driver", settings.driver,
-                    {"sim", "cyton", "openeeg", "freeeeg32", "gmobilab", "stream", "replay", "none"});
+                    {"sim", "cyton", "openeeg", "freeeeg32", "gmobilab", "stream", "replay", "none", "lsl"});
   readLink(fields, settings);
   readChannels(fields, settings);
+  readStreams(fields, settings);
   readHookup(fields);  // only exports use it, from the stored profile
   settings.frame = readFrame(fields.fields("frame"));
   fields.finish();
@@ -121,6 +130,12 @@ AmplifierSettings readAmplifierSettings(JsonFields fields) {
       (settings.microvoltsPerCount || settings.zeroCount)) {
     fields.refuse("this driver knows its own scale; remove scale_uv and zero_count");
   }
+  const bool lsl = settings.driver == AmplifierDriver::Lsl;
+  if (!rehearsal && !lsl &&
+      (settings.delay || !settings.furtherStreams.empty() || !settings.markerChannel.empty()))
+    fields.refuse("only the driver lsl has delay_ms, further_streams and marker_channel; remove them");
+  if (lsl && (settings.zeroCount || settings.markerInverted.value_or(false)))
+    fields.refuse("the driver lsl takes values as they are sent; remove zero_count and marker_inverted");
   expectedLayout(settings);  // refuses what the device cannot do
   return settings;
 }

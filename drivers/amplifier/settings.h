@@ -13,7 +13,7 @@
 
 namespace photic {
 
-enum class AmplifierDriver { Sim, Cyton, OpenEeg, FreeEeg32, GMobilab, Stream, Replay, None };
+enum class AmplifierDriver { Sim, Cyton, OpenEeg, FreeEeg32, GMobilab, Stream, Replay, None, Lsl };
 
 // What is done to the sign of the EEG.
 enum class Polarity { AsSent, Negated };
@@ -39,6 +39,12 @@ struct AmplifierSettings {
   std::optional<bool> daisy;
   std::vector<int> gains;  // one for all channels, or one each
 
+  // LSL.
+  std::string stream;
+  std::vector<std::string> furtherStreams;
+  std::string markerChannel;      // as `loopback`
+  std::optional<Duration> delay;  // from the electrodes to a sample's stamp
+
   // The others.
   std::optional<double> microvoltsPerCount;
   std::optional<double> zeroCount;
@@ -49,8 +55,8 @@ struct AmplifierSettings {
 
 AmplifierSettings readAmplifierSettings(JsonFields fields);
 
-// What the amplifier will deliver, as far as the profile tells, without opening it. Empty for replay and
-// none.
+// What the amplifier will deliver, as far as the profile tells, without opening it. Empty for replay, lsl
+// and none.
 SignalLayout expectedLayout(const AmplifierSettings& settings);
 
 // The same, with its last electrode as the audio loopback, unless the profile has chosen or none can be

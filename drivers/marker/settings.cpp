@@ -44,6 +44,7 @@ MarkerSettings readMarkerSettings(JsonFields fields) {
   marker.chip = fields.text("chip");
   marker.delay = fromMilliseconds(fields.number("delay_ms", toMilliseconds(marker.delay), 0, 100));
   if (const auto pulse = fields.find("pulse_ms")) marker.pulse = fromMilliseconds(pulse->number(0.1, 1000));
+  marker.signature = fields.flag("signature", false);
   marker.box = readTriggerBoxSettings(fields);
   fields.finish();
   if (marker.driver == MarkerDriver::Serial) checkTriggerBox(marker, fields);

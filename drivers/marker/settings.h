@@ -24,6 +24,9 @@ struct MarkerSettings {
   // If absent, the engine chooses one that the amplifier can see.
   std::optional<Duration> pulse;
   TriggerBoxSettings box;
+  // A burst of markers before and after the run, by which another system's recording is known as this
+  // session's.
+  bool signature = false;
 
   // The bits of a code that this output carries.
   std::uint32_t mask() const;

@@ -53,6 +53,7 @@ SimAnswerSettings readAnswers(JsonFields& fields) {
 SimSettings readSimSettings(JsonFields fields) {
   SimSettings sim;
   sim.link = readSimLinkSettings(fields);
+  sim.sendsLsl = fields.flag("lsl", false);
   sim.displayLagMs = fields.number("display_lag_ms", sim.displayLagMs, 0, 1000);
   sim.displayJitterMs = fields.number("display_jitter_ms", 0, 0, 100);
   sim.riseMs = fields.number("rise_ms", sim.riseMs, 0, 100);

@@ -31,6 +31,7 @@ struct SimSettings {
   SimLinkSettings link;
   SimSoundSettings sound;
   SimAnswerSettings answers;
+  bool sendsLsl = false;  // the stream that the driver lsl reads is the simulated amplifier's
 
   // The panel: from a row's scanout to half of its light, and from 10 to 90 %.
   double displayLagMs = 12;
