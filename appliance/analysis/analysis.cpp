@@ -41,6 +41,7 @@ LiveAnalysis::LiveAnalysis(const std::filesystem::path& database, SessionId id, 
       evidence_(reader_, pool.stage.markerMask) {}
 
 bool LiveAnalysis::isReady(const TrialRecord& trial, Instant now) const {
+  if (now == Instant::max()) return true;
   // If the disk stalls, the stored frames stall with the stored samples.
   if (evidence_.lastFrame) now = evidence_.lastFrame->shown;
   Duration length = std::max<Duration>(trial.duration, 600ms);
@@ -73,7 +74,7 @@ std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
   if (!findings_.sensor && ready > first && (ready >= 2 * learntFrom_ || now >= nextSearch_)) {
     judge.learnSensor(trials.first(ready));
     learntFrom_ = ready;
-    nextSearch_ = now + kSearchPeriod;
+    nextSearch_ = std::min(now, Instant::max() - kSearchPeriod) + kSearchPeriod;
   }
   if (ready > first) judge.learnSound(trials[ready - 1]);
   std::vector<TrialFinding> judged;
@@ -90,6 +91,7 @@ std::vector<PlacedTrial> LiveAnalysis::update(Instant now) {
                                         : judge.judgeOutputs(trial).result;
     // A long trial that has already failed should not wait for its end to say so.
     const bool failed = result.verdict == Verdict::Failed;
+    if (isJudged && onJudged) onJudged(trial, result);
     if (isJudged || failed) stored.push_back(result);
     if (isJudged || (decodedLive_ && i >= trialsPlaced_ && !findings_.clock.empty()))
       placed.push_back({trial.number, trial.sequence, trial.block, result.onsetSample, isJudged, failed,

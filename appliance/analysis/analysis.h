@@ -16,7 +16,11 @@ class LiveAnalysis {
 
   // Stores the results of the trials that have become ready. Returns those trials in order, and then, for a
   // run that is decoded live, those that have begun since the last call.
+  // With Instant::max(), the run is over and all trials are ready.
   std::vector<PlacedTrial> update(Instant now);
+
+  // Hears of each trial once, when it is judged.
+  std::function<void(const TrialRecord&, const TrialResult&)> onJudged;
 
  private:
   bool isReady(const TrialRecord& trial, Instant now) const;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "appliance/analysis/join/join.h"
 #include "appliance/analysis/report.h"
 #include "appliance/cli/shared_commands.h"
 #include "appliance/cli/terminal_progress.h"
@@ -64,7 +65,8 @@ ImportOptions importOptions(const Arguments& arguments) {
   ImportOptions options{.rateHz = arguments.number("--rate", 0.001, kMaxSampleRateHz),
                         .microvoltsPerUnit = arguments.number("--scale", 1e-9, 1e9),
                         .encoding = arguments.text("--encoding"),
-                        .participant = arguments.text("--participant")};
+                        .participant = arguments.text("--participant"),
+                        .stream = arguments.text("--stream")};
   if (const std::optional<double> channels = arguments.number("--channels", 1, kMaxChannels)) {
     if (*channels != std::floor(*channels)) throw InputError("--channels: expected a whole number.");
     options.eegChannels = static_cast<std::size_t>(*channels);
@@ -96,6 +98,19 @@ int importCommand(const Arguments& arguments) {
     fmt::print("\nThat is the first of several sessions. They are now {}.\n",
                fmt::join(result.sessions, ", "));
   }
+  return 0;
+}
+
+int joinCommand(const Arguments& arguments) {
+  const std::vector<std::string>& files = arguments.all("FILE");
+  const JoinRequest request{arguments.sessionIds("ID").front(),
+                            {files.begin(), files.end()},
+                            importOptions(arguments),
+                            arguments.number("--delay", 0, 400).value_or(0) / 1000};
+  Database database(arguments.database(), Database::IfMissing::Refuse);
+  const SessionId id = joinRecording(database, request, TerminalProgress("Joining").callback());
+  ensureAnalysed(database, id);
+  printReport(sessionReport(database, id), arguments);
   return 0;
 }
 
@@ -160,6 +175,20 @@ int deleteCommand(const Arguments& arguments) {
   return 0;
 }
 
+std::vector<Parameter> withFileParameters(std::vector<Parameter> own) {
+  own.insert(
+      own.end(),
+      {{"--rate", Parameter::Optional, "Samples a second, where the file does not say"},
+       {"--scale", Parameter::Optional, "Microvolts in one unit, where the file does not say"},
+       {"--channels", Parameter::Optional,
+        "How many of the first channels are EEG, where the file does not say"},
+       {"--loopback", Parameter::Optional, "The light sensor's channel: a name, a number from 1, or none"},
+       {"--marker", Parameter::Optional, "The marker channel: a name, a number from 1, or none"},
+       {"--stream", Parameter::Optional, "Which stream of an XDF file is the EEG: a name or a number"},
+       {"--encoding", Parameter::Optional, "Of text that is not Unicode, such as WINDOWS-1251"}});
+  return own;
+}
+
 const CommandRegistration kDataCommands({
     {"sessions",
      "List the sessions",
@@ -175,19 +204,19 @@ const CommandRegistration kDataCommands({
       {"--format", Parameter::Required, "bdf, edf, brainvision, bids, csv or sqlite"},
       {"--out", Parameter::Required, "The file, or for bids the folder; NAME.zip gives one archive"}},
      exportCommand},
-    {"import",
-     "Make sessions of other systems' recordings, or of exports",
-     {{"FILE", Parameter::OneOrMore,
-       "EDF, BDF, BrainVision, BCI2000, OpenBCI, BrainFlow or an export; also a zip or a folder"},
-      {"--participant", Parameter::Optional, "The participant's code"},
-      {"--rate", Parameter::Optional, "Samples a second, where the file does not say"},
-      {"--scale", Parameter::Optional, "Microvolts in one unit, where the file does not say"},
-      {"--channels", Parameter::Optional, "How many columns of a text file are EEG, where it does not say"},
-      {"--loopback", Parameter::Optional, "The light sensor's channel: a name, a number from 1, or none"},
-      {"--marker", Parameter::Optional, "The marker channel: a name, a number from 1, or none"},
-      {"--trials", Parameter::Optional, "Where a file has both: annotations, triggers or both"},
-      {"--encoding", Parameter::Optional, "Of text that is not Unicode, such as WINDOWS-1251"}},
+    {"import", "Make sessions of other systems' recordings, or of exports",
+     withFileParameters(
+         {{"FILE", Parameter::OneOrMore,
+           "EDF, BDF, BrainVision, BCI2000, XDF, OpenBCI, BrainFlow or an export; also a zip or a folder"},
+          {"--participant", Parameter::Optional, "The participant's code"},
+          {"--trials", Parameter::Optional, "Where a file has both: annotations, triggers or both"}}),
      importCommand},
+    {"join", "Make a session of one's trials on the samples of another system's recording",
+     withFileParameters({{"ID", Parameter::Required, "The session that sent the triggers"},
+                         {"FILE", Parameter::OneOrMore, "The recording, in any format that can be imported"},
+                         {"--delay", Parameter::Optional,
+                          "The milliseconds by which its EEG lags behind its triggers"}}),
+     joinCommand},
     {"participant",
      "Add or correct the participant's code of sessions",
      {{"ID", Parameter::OneOrMore, "Their numbers"},

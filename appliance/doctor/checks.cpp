@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 
+#include "appliance/doctor/lsl_checks.h"
 #include "appliance/doctor/serial_ports.h"
 #include "appliance/doctor/sound_checks.h"
 #include "appliance/engine/realtime.h"
@@ -211,7 +212,8 @@ Check checkPort(const std::string& key, const std::string& port) {
 void checkSerial(const Rig& rig, Checks& checks) {
   using enum AmplifierDriver;
   const AmplifierSettings& amplifier = rig.amplifier;
-  const bool wired = amplifier.driver != Sim && amplifier.driver != Replay && amplifier.driver != None;
+  const bool wired = amplifier.driver != Sim && amplifier.driver != Replay && amplifier.driver != None &&
+                     amplifier.driver != Lsl;
   // A stream may also come from a socket or a pipe.
   if (wired && (amplifier.driver != Stream || amplifier.port.starts_with("/dev/"))) {
     checks.push_back(checkPort("amplifier.port", amplifier.port));
@@ -288,6 +290,7 @@ std::vector<Check> checkRig(const Rig& rig) {
   std::ranges::move(checkSoundWiring(rig), std::back_inserter(checks));
   checkSafety(rig, checks);
   checkSerial(rig, checks);
+  std::ranges::move(checkLsl(rig), std::back_inserter(checks));
   checkPermissions(checks);
   checkRealTime(checks);
   return withoutRepeats(checks);

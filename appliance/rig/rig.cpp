@@ -83,6 +83,7 @@ Rig readRig(std::string_view bytes, std::string_view source, const std::vector<s
   rig.audio = readAudioSettings(file.fields("audio"));
   rig.buttons = readButtonSettings(file.fields("buttons"));
   rig.amplifier = readAmplifierSettings(file.fields("amplifier"));
+  rig.lsl = lsl::readOutSettings(file.fields("lsl"));
   rig.sim = readSimSettings(file.fields("sim"));
   file.finish();
   checkLinesDistinct(rig.gpioUses(), file);

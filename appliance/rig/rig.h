@@ -9,6 +9,7 @@
 #include "drivers/buttons/settings.h"
 #include "drivers/display/settings.h"
 #include "drivers/goggles/settings.h"
+#include "drivers/lsl/outlet.h"
 #include "drivers/marker/settings.h"
 #include "drivers/sensor/settings.h"
 #include "drivers/sim/settings.h"
@@ -25,6 +26,7 @@ struct Rig {
   AudioSettings audio;
   ButtonSettings buttons;
   AmplifierSettings amplifier;
+  lsl::OutSettings lsl;
   SimSettings sim;
 
   std::string json;        // the profile with its overrides, as it is stored with a session

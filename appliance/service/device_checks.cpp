@@ -4,6 +4,7 @@
 
 #include "appliance/analysis/review/electrode_quality.h"
 #include "appliance/doctor/doctor.h"
+#include "appliance/doctor/lsl_checks.h"
 #include "drivers/amplifier/impedance.h"
 
 namespace photic {
@@ -11,6 +12,7 @@ namespace photic {
 Json checkDevices(EngineOrder::Command command, const Rig& rig) {
   if (command == EngineOrder::Doctor) return examineRig(rig);
 
+  if (command == EngineOrder::Streams) return describeLslStreams();
   // Nobody needs to wait for a simulated board.
   const std::unique_ptr<Clock> quick =
       rig.amplifier.driver == AmplifierDriver::Sim ? makeVirtualClock() : nullptr;

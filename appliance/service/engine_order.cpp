@@ -34,7 +34,7 @@ template <typename Io>
 void members(Io& io, EngineOrder& order) {
   io("command", order.command,
      {"status", "screen", "box", "start", "stop", "end_signal", "pause", "resume", "note", "doctor",
-      "impedance", "grey", "date", "shutdown", "restart"});
+      "impedance", "grey", "date", "shutdown", "restart", "streams"});
   io("kind", order.start.kind, kKindNames);
   io("seconds", order.start.seconds);
   io("participant", order.start.participant);

@@ -42,7 +42,8 @@ struct EngineOrder {
     Grey,
     Date,
     Shutdown,
-    Restart
+    Restart,
+    Streams
   };
   Command command = Status;
   StartOrder start;

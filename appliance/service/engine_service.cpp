@@ -134,7 +134,7 @@ void EngineService::answer(EngineCall& call) {
   if (command == EngineOrder::Doctor && underWay_ == RunKind::Test)
     throw BusyError("An output is being tested. Look again when that has ended.");
   if (command == EngineOrder::Doctor || command == EngineOrder::Impedance || command == EngineOrder::Grey ||
-      isAdministration(command))
+      command == EngineOrder::Streams || isAdministration(command))
     return admit(call, std::nullopt);
 
   if (command == EngineOrder::Stop) stopAll();

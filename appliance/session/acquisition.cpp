@@ -10,10 +10,13 @@ Acquisition::Acquisition(Amplifier& amplifier, Recorder& recorder, SliceLoop& sl
       recorder_(recorder),
       slices_(slices),
       clock_(clock),
+      streams_(amplifier.streams()),
       rateHz_(amplifier.layout().rateHz),
       limit_(length ? std::max<std::int64_t>(1, std::llround(toSeconds(*length) * rateHz_)) : INT64_MAX) {}
 
 void Acquisition::run(const std::atomic<bool>& over) {
+  for (int number = 0; number < std::ssize(streams_); ++number)
+    recorder_.add(StoredStream{number, streams_[static_cast<std::size_t>(number)], number == 0});
   amplifier_.start();
   while (!over && endSample_ < limit_ && amplifier_.read(*this, clock_.now() + 50ms)) {
     noteProgress();
@@ -47,6 +50,14 @@ void Acquisition::onGap(const Gap& gap) {
   if (kept.count <= 0) return;
   recorder_.add(kept);
   endSample_ = kept.endSample();
+}
+
+void Acquisition::onStream(const StreamChunk& chunk) {
+  recorder_.add(chunk);
+  // Another program's markers are notes too, so that they stand among the annotations.
+  const StreamInfo& info = streams_.at(static_cast<std::size_t>(chunk.stream));
+  for (std::size_t i = 0; info.rateHz == 0 && info.holdsMarkers() && i < chunk.times.size(); ++i)
+    recorder_.add(EventRecord{.time = chunk.times[i], .text = info.name + ": " + markerText(info, chunk, i)});
 }
 
 void Acquisition::onWarning(const std::string& message) {

@@ -32,11 +32,13 @@ class Acquisition final : private SampleSink {
   void onSamples(std::int64_t firstSample, std::span<const std::int32_t> counts, Instant arrival) override;
   void onGap(const Gap& gap) override;
   void onWarning(const std::string& message) override;
+  void onStream(const StreamChunk& chunk) override;
 
   Amplifier& amplifier_;
   Recorder& recorder_;
   SliceLoop& slices_;
   Clock& clock_;
+  std::vector<StreamInfo> streams_;
   double rateHz_;
   std::int64_t limit_;
   std::optional<Instant> lastArrival_;

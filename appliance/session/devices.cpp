@@ -27,6 +27,10 @@ bool hasSimulatedSound(const Rig& rig, const Pool& pool) {
   return pool.usesSound() && rig.audio.driver == AudioDriver::Sim;
 }
 
+bool hasSimulatedSender(const Rig& rig) {
+  return rig.amplifier.driver == AmplifierDriver::Lsl && rig.sim.sendsLsl;
+}
+
 bool hasRealAmplifier(const Rig& rig) {
   const AmplifierDriver driver = rig.amplifier.driver;
   return driver != AmplifierDriver::Sim && driver != AmplifierDriver::Replay &&
@@ -99,6 +103,11 @@ Devices::Devices(const Rig& rig, const Pool& pool, Clock& clock) : world(rig.sim
   if (pool.stage.sendsMarkers)
     marker = hasRealMarker(rig, pool) ? openMarker(rig.marker) : world.makeMarker(rig.marker.mask());
   buttons = openAnyButtons(rig, pool, world, clock);
+  if (hasSimulatedSender(rig)) {
+    const AmplifierSettings simulated{.rateHz = rig.amplifier.rateHz, .channels = rig.amplifier.channels};
+    simulatedSender = std::make_unique<SimLslSender>(openSimAmplifier(simulated, rig.sim.link, world, clock),
+                                                     rig.amplifier.stream);
+  }
   amplifier = openAnyAmplifier(rig, pool, world, clock);
   if (rig.amplifier.driver == AmplifierDriver::Sim) world.planted().placeElectrodes(amplifier->layout());
 }
@@ -111,12 +120,12 @@ bool lightIsReal(const Rig& rig, const Pool& pool) {
 bool isSimulated(const Rig& rig, const Pool& pool) {
   return (pool.stage.mode && rig.display.driver == DisplayDriver::Sim) ||
          (pool.usesLeds() && !rig.goggles.real()) || hasSimulatedSound(rig, pool) ||
-         hasSimulatedPresses(rig, pool) || rig.amplifier.driver == AmplifierDriver::Sim ||
-         rig.amplifier.driver == AmplifierDriver::Replay;
+         hasSimulatedPresses(rig, pool) || hasSimulatedSender(rig) ||
+         rig.amplifier.driver == AmplifierDriver::Sim || rig.amplifier.driver == AmplifierDriver::Replay;
 }
 
 bool needsRealTime(const Rig& rig, const Pool& pool) {
-  return lightIsReal(rig, pool) || hasRealMarker(rig, pool) || hasRealAmplifier(rig) ||
+  return lightIsReal(rig, pool) || hasRealMarker(rig, pool) || hasRealAmplifier(rig) || rig.lsl.out ||
          hasRealButtons(rig, pool) || (pool.usesSound() && rig.audio.driver == AudioDriver::Alsa);
 }
 

@@ -4,6 +4,7 @@
 
 #include "appliance/rig/rig.h"
 #include "appliance/script/pool.h"
+#include "drivers/sim/sim_lsl_sender.h"
 #include "drivers/sim/sim_world.h"
 
 namespace photic {
@@ -17,6 +18,7 @@ struct Devices {
   std::unique_ptr<Display> display;
   std::unique_ptr<MarkerOutput> marker;
   std::unique_ptr<Buttons> buttons;
+  std::unique_ptr<SimLslSender> simulatedSender;
   std::unique_ptr<Amplifier> amplifier;
 };
 

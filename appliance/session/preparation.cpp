@@ -137,7 +137,7 @@ PreparedSetup prepareSetup(const EngineLock& lock, const SessionRequest& request
     prepared.displayLag = display.calibratedLag.value_or(0ns);
   }
   if (devices.marker && request.rig.marker.driver == MarkerDriver::Sim &&
-      request.rig.amplifier.driver != AmplifierDriver::Sim) {
+      request.rig.amplifier.driver != AmplifierDriver::Sim && !devices.simulatedSender) {
     prepared.warnings.emplace_back(
         "marker.driver is sim, so no marker leaves the box. Set it to gpio, serial or none.");
   }

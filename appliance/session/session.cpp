@@ -17,10 +17,12 @@
 #include "appliance/engine/timer_beat.h"
 #include "appliance/experiment/design/design.h"
 #include "appliance/session/acquisition.h"
+#include "appliance/session/broadcast.h"
 #include "appliance/session/conductor.h"
 #include "appliance/session/precision_watch.h"
 #include "appliance/session/preparation.h"
 #include "appliance/session/run_log.h"
+#include "appliance/session/signature.h"
 #include "appliance/session/simulated_head.h"
 #include "appliance/session/sound_card.h"
 #include "core/system_path.h"
@@ -31,6 +33,7 @@ namespace {
 
 constexpr Duration kSupervisePeriod = 20ms;
 constexpr Duration kJudgePeriod = 200ms;
+constexpr Duration kBroadcastPeriod = 50ms;
 constexpr Duration kHealthPeriod = 1s;
 // In watchdog intervals. Restarting a board that has fallen silent takes many seconds.
 constexpr int kAmplifierPatience = 6;
@@ -90,6 +93,8 @@ class Session::Run {
     }
     state_.lags = {prepared.displayLag, plan_.soundCard ? plan_.soundCard->offset : 0ns};
 
+    if (request_.rig.lsl.out)
+      broadcast_.emplace(request_.rig.lsl, prepared.setup.layout, plan_.task != nullptr);
     recorder_.emplace(lock, prepared.setup);
     log_.emplace(state_, pool, request_.rig.buttons, *recorder_);
     if (request_.experiment) {
@@ -137,6 +142,8 @@ class Session::Run {
       recorder_->add(
           EventRecord{EventKind::StimuliEnded, std::min(state_.stimuliEnded.load(), clock_.now())});
     recorder_->flush();
+    if (broadcast_) finishBroadcast();
+    live_.reset();
     if (const std::optional<std::string> failure = recorder_->failure()) end(SessionState::Failed, *failure);
     const Ending ending = currentEnding();
     recorder_->finish(ending.state, ending.message);
@@ -268,6 +275,11 @@ class Session::Run {
     if (devices_.buttons)
       spawnWatched("buttons", Priority::Buttons, [this] { runButtonLoop(state_, *devices_.buttons); });
     if (!request_.fast) spawn("health", std::nullopt, [this] { watchHealth(); });
+    if (broadcast_) {
+      spawn("lsl", std::nullopt, [this] {
+        for (; !state_.over; clock_.sleepFor(kBroadcastPeriod)) broadcast_->sendStored(databasePath_, id());
+      });
+    }
     if (!request_.experiment) return;
     if (devices_.marker)
       spawnWatched("markers", Priority::Markers, [this] { runMarkerLoop(state_, *devices_.marker); });
@@ -297,7 +309,6 @@ class Session::Run {
     state_.over = true;
     state_.markerBell->ring();
     loops_.clear();
-    live_.reset();
   }
 
   // Not in the supervisor, since the firmware can be slow to answer.
@@ -315,12 +326,29 @@ class Session::Run {
     }
   }
 
+  LiveAnalysis& live() {
+    if (!live_) {
+      live_.emplace(databasePath_, id(), plan_.pool, plan_.task != nullptr);
+      if (broadcast_) live_->onJudged = std::bind_front(&Broadcast::sendJudged, &*broadcast_);
+    }
+    return *live_;
+  }
+
+  // An outlet that is closed drops what it has not yet sent.
+  void finishBroadcast() {
+    guarded([&] {
+      if (request_.experiment) live().update(Instant::max());
+      broadcast_->sendStored(databasePath_, id());
+    });
+    clock_.sleepFor(300ms);
+    broadcast_.reset();
+  }
+
   // Verdicts during the run are a service: the run goes on without them, and the final analysis makes them
   // anew.
   void judge() {
     try {
-      if (!live_) live_.emplace(databasePath_, id(), plan_.pool, plan_.task != nullptr);
-      const std::vector<PlacedTrial> trials = live_->update(clock_.now());
+      const std::vector<PlacedTrial> trials = live().update(clock_.now());
       for (const PlacedTrial& trial : trials) {
         if (trial.judged) conductor_->judged(trial.number, trial.failed);
       }
@@ -342,7 +370,13 @@ class Session::Run {
     }
   }
 
+  void sign() {
+    if (request_.rig.marker.signature && devices_.marker)
+      guarded([&] { sendSignature(*devices_.marker, plan_.pool, clock_, *recorder_); });
+  }
+
   void conduct() {
+    if (!std::exchange(conducting_, true)) sign();
     if (precision_) conductor_->estimated(precision_->latest());
     conductor_->update();
     for (const std::string& note : conductor_->takeNotes()) log(EventKind::Note, note);
@@ -367,6 +401,7 @@ class Session::Run {
         const bool played = state_.stimuliEnded.load() != Instant::max() && state_.questionsOpen == 0;
         completed_ = !state_.stopping && (request_.experiment ? played : drained);
         if (drained && !completed_) end(SessionState::Stopped, "The replayed file ended.");
+        if (completed_ && conducting_) sign();
         if (completed_ || state_.stopping) endAt = clock_.now() + (completed_ ? kTail : kTailAfterStop);
       }
       if (endAt && (drained || !request_.experiment)) return;
@@ -425,6 +460,7 @@ class Session::Run {
   std::optional<RunLog> log_;
   std::optional<SliceLoop> slices_;
   std::optional<Acquisition> acquisition_;
+  std::optional<Broadcast> broadcast_;
   std::optional<LiveAnalysis> live_;
   std::optional<PrecisionWatch> precision_;
   std::vector<std::unique_ptr<Task>> loops_;
@@ -432,6 +468,7 @@ class Session::Run {
   std::mutex endingMutex_;
   Ending ending_;
   std::atomic<bool> analysing_ = false;
+  bool conducting_ = false;
   bool completed_ = false;
   bool paused_ = false;
   bool judgeFailed_ = false;

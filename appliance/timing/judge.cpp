@@ -104,6 +104,8 @@ void Judge::checkSamples(const TrialRecord& trial, TrialFinding& finding) const 
   if (findings_.clock.empty() ||
       evidence_.hasGapWithin(std::min(result.flipSample, result.onsetSample), end)) {
     finding.fail("lost_samples", "Samples were lost.");
+  } else if (result.onsetSample < 0) {
+    finding.fail("lost_samples", "The recording begins after it does.");
   } else if (end > static_cast<double>(evidence_.info.length()) &&
              std::ranges::count(result.faults, "partial") == 0) {
     finding.fail("lost_samples", "The recording ends before it does.");
@@ -149,6 +151,7 @@ Instant Judge::place(const TrialRecord& trial, const SoundJudge::Hearing& hearin
   const Instant onset =
       hearing.leads ? hearing.onset
                     : trial.start + fromSeconds(lag.value_or(0) + pool_.stage.rowSeconds(row.value_or(0)));
+  result.onset = onset;
   const ClockMap& clock = findings_.clock;
   if (clock.empty()) return onset;
   const Duration shown =

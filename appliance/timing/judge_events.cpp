@@ -45,6 +45,8 @@ void Judge::checkEventSamples(Instant due, EventResult& result) const {
       evidence_.hasGapWithin(std::min(findings_.clock.sampleAt(due), result.onsetSample),
                              result.onsetSample + 1)) {
     object(result, Verdict::Failed, "Samples were lost.");
+  } else if (result.onsetSample < 0) {
+    object(result, Verdict::Failed, "The recording begins after it.");
   } else if (result.onsetSample >= static_cast<double>(evidence_.info.length())) {
     object(result, Verdict::Failed, "The recording ends before it.");
   }
@@ -78,6 +80,7 @@ EventResult Judge::judgeEvent(const TrialRecord& trial, const ScriptEvent& event
   const Instant onset =
       hearing ? hearing->onset + event.time
               : due + fromSeconds(lag.value_or(0) + pool_.stage.rowSeconds(event.row.value_or(0)));
+  result.onset = onset;
   result.onsetSource = hearing ? hearing->source : sourceOf(light.lagSeconds, lag);
   if (!findings_.clock.empty()) result.onsetSample = findings_.clock.sampleAt(onset);
 

@@ -22,7 +22,7 @@ void describePolarity(const SessionSetup& setup, Sentences& text) {
   }
 }
 
-std::string describeAlignment(const Alignment& alignment) {
+std::string describeAlignment(const Alignment& alignment, const SessionSetup& setup) {
   const std::string start = "The amplifier's clock was aligned with the stimulus clock by";
   const double withinMs = 1000 * alignment.uncertaintySeconds();
   switch (alignment.evidence()) {
@@ -36,6 +36,8 @@ std::string describeAlignment(const Alignment& alignment) {
     case ClockEvidence::Arrival:
       break;
   }
+  if (setup.amplifier.starts_with("LSL stream"))
+    return start + " its stream's time stamps, and is off by whatever delay before them is not stated.";
   return start +
          " the arrival of its packets, and is off by the amplifier's fixed delay, which was not measured.";
 }
@@ -57,7 +59,7 @@ void describeRecording(const SessionSetup& setup, const Evidence& evidence, cons
       channels, info.version, setup.amplifier, info.rateHz,
       measuredHz ? fmt::format(", measured as {:.3f}", *measuredHz) : "", info.samplesLost, info.length()));
   describePolarity(setup, text);
-  if (!findings.trials.empty()) text.push_back(describeAlignment(*findings.alignment));
+  if (!findings.trials.empty()) text.push_back(describeAlignment(*findings.alignment, setup));
 }
 
 void describeSound(const SessionSetup& setup, const Evidence& evidence, const Findings& findings,

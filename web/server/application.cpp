@@ -87,10 +87,10 @@ Response currentErrorResponse() {
 const Routes& allRoutes() {
   static const Routes all = [] {
     Routes routes;
-    for (const Routes& group :
-         {accessRoutes(), runRoutes(), designRoutes(), formulaRoutes(), convertRoutes(), setupRoutes(),
-          photometerRoutes(), certifyRoutes(), sessionRoutes(), signalRoutes(), decodeRoutes(),
-          matrixRoutes(), resultRoutes(), studyRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
+    for (const Routes& group : {accessRoutes(), runRoutes(), designRoutes(), formulaRoutes(), convertRoutes(),
+                                setupRoutes(), photometerRoutes(), certifyRoutes(), sessionRoutes(),
+                                signalRoutes(), streamRoutes(), decodeRoutes(), matrixRoutes(),
+                                resultRoutes(), studyRoutes(), fileRoutes(), jobRoutes(), boxRoutes()}) {
       routes.insert(routes.end(), group.begin(), group.end());
     }
     return routes;

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
+#include "appliance/analysis/join/join.h"
 #include "appliance/analysis/report.h"
 #include "core/text.h"
 #include "db/drive_copies.h"
@@ -11,6 +12,7 @@
 #include "db/formats/import.h"
 #include "db/maintenance.h"
 #include "db/space.h"
+#include "db/streams.h"
 #include "web/server/file_names.h"
 #include "web/server/routes/common.h"
 
@@ -93,6 +95,7 @@ ImportOptions importOptions(Body& body) {
   if (const auto count = body->find("channels")) options.eegChannels = count->integer(1, kMaxChannels);
   if (const auto loopback = body->find("loopback")) options.loopback = loopback->text();
   if (const auto marker = body->find("marker")) options.marker = marker->text();
+  options.stream = trim(body->text("stream"));
   if (const auto trials = body->find("trials")) options.trials = trialsFromNamed(trials->text());
   return options;
 }
@@ -106,14 +109,19 @@ JobResult afterAdding(Services& services, JobResult result, const Held& uploads)
   return result;
 }
 
-Response startImport(Services& services, const Request& request) {
-  Body body(request);
+Held uploadsIn(Services& services, Body& body) {
   Held uploads;
   for (const JsonValue& id : body->require("uploads").list())
     uploads.push_back(services.uploads.find(id.text()));
+  if (uploads.empty()) body->refuse("uploads is empty");
+  return uploads;
+}
+
+Response startImport(Services& services, const Request& request) {
+  Body body(request);
+  const Held uploads = uploadsIn(services, body);
   const ImportOptions options = importOptions(body);
   body->finish();
-  if (uploads.empty()) body->refuse("uploads is empty");
   return startJob(
       services, "import", [&services, uploads, options](const fs::path& folder, const Progress& progress) {
         const PrivateFolder files(folder / "files");
@@ -121,6 +129,21 @@ Response startImport(Services& services, const Request& request) {
             importRecordings(*services.database.borrow(), gather(uploads, files.path()), options, progress);
         return afterAdding(services, {result.sessions, result.warnings}, uploads);
       });
+}
+
+Response startJoin(Services& services, const Request& request) {
+  const SessionId session = OpenSession(services, request).info.id;
+  Body body(request);
+  const Held uploads = uploadsIn(services, body);
+  JoinRequest join{session, {}, importOptions(body), body->number("delay_ms", 0, 0, 400) / 1000};
+  body->finish();
+  return startJob(services, "import",
+                  [&services, uploads, join](const fs::path& folder, const Progress& progress) mutable {
+                    const PrivateFolder files(folder / "files");
+                    join.files = gather(uploads, files.path());
+                    const SessionId joined = joinRecording(*services.database.borrow(), join, progress);
+                    return afterAdding(services, {{joined}}, uploads);
+                  });
 }
 
 Response startRestore(Services& services, const Request& request) {
@@ -159,6 +182,8 @@ Response startExportJob(Services& services, ExportRequest request, bool zipped) 
     SessionReader reader(*database, id);
     const SessionInfo& info = sessions.emplace_back(reader.info());
     storedBytes += info.seconds() * storedBytesPerSecond(reader.layout());
+    // Their tables would be left behind on the box.
+    zipped |= request.format != ExportFormat::Sqlite && !furtherStreamsOf(*database, id).empty();
   }
   requireRoom(services.files.database, storedBytes * (request.format == ExportFormat::Csv ? kCsvGrowth : 1));
   const std::string extension(zipped ? ".zip" : downloadExtension(request.format));
@@ -188,6 +213,7 @@ Routes fileRoutes() {
           {"POST", "/exports", Lane::Quick, startExportOfSeveral},
           {"POST", "/uploads", Lane::Transfer, upload},
           {"POST", "/imports", Lane::Quick, startImport},
+          {"POST", "/sessions/{session}/joins", Lane::Quick, startJoin},
           {"POST", "/backups", Lane::Quick, startBackup},
           {"POST", "/restores", Lane::Quick, startRestore},
           {"GET", "/copies", Lane::Slow, copies}};

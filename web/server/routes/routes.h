@@ -32,6 +32,7 @@ Routes setupRoutes();
 Routes photometerRoutes();
 Routes sessionRoutes();
 Routes signalRoutes();
+Routes streamRoutes();
 Routes decodeRoutes();
 Routes matrixRoutes();
 Routes resultRoutes();

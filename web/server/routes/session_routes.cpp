@@ -12,6 +12,7 @@
 #include "db/notes.h"
 #include "db/participants.h"
 #include "db/plan_summary.h"
+#include "db/streams.h"
 #include "web/server/feed.h"
 #include "web/server/routes/common.h"
 #include "web/server/session_search.h"
@@ -45,6 +46,7 @@ Response getSession(Services& services, const Request& request) {
   out.update({{"length", session.info.length()},
               {"copied", hasDriveCopy(*session.database, session.info.id)},
               {"channels", describeChannels(setup.layout)},
+              {"further_streams", furtherStreamsOf(*session.database, session.info.id).size()},
               {"bad_channels", badChannelNames(*session.database, session.info.id)},
               {"amplifier", setup.amplifier},
               {"version", session.info.version},
