@@ -42,6 +42,17 @@ export interface Doctor {
   serial_ports: { path: string; description: string }[];
 }
 
+export interface NetworkStream {
+  name: string;
+  /** Whether it has numbers at a steady rate, as EEG does. */
+  signal: boolean;
+}
+
+/** What a setting can be chosen from. */
+export interface FoundDevices extends Doctor {
+  streams: NetworkStream[];
+}
+
 export interface SelfTestReport {
   ok: boolean;
   completed: boolean;

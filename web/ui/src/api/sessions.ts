@@ -30,6 +30,8 @@ export interface SessionDetail extends Session {
   version: string;
   seed: string;
   bad_channels: string[];
+  /** How many streams it has beside the amplifier's. */
+  further_streams: number;
   has_experiment: boolean;
   has_model: boolean;
   /** What was decoded while it ran. */
@@ -45,6 +47,15 @@ export interface Traces {
   running: boolean;
   filtered: boolean;
   channels: { channel: number; offset: number; scale: number; data: string }[];
+}
+
+export interface FurtherStream {
+  name: string;
+  type: string;
+  rate_hz: number;
+  times_s: number[];
+  channels: { name: string; unit: string; values: (number | null)[] }[];
+  markers: { time_s: number; text: string }[];
 }
 
 export interface Trial {

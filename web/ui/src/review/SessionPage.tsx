@@ -19,6 +19,8 @@ import { useLoad } from "../widgets/useLoad";
 import { ErpAverages, SsvepSpectra } from "./averages";
 import { BadChannelsButton } from "./BadChannels";
 import { ExportButton } from "./ExportDialog";
+import { FurtherStreams } from "./FurtherStreams";
+import { JoinRecording } from "./JoinRecording";
 import { ParticipantButton } from "./Participant";
 import { Recording } from "./Recording";
 import { useTicks } from "./SessionList";
@@ -26,6 +28,7 @@ import { Timing } from "./Timing";
 
 const TABS = [
   ["recording", "Recording"],
+  ["streams", "Further streams"],
   ["timing", "Timing report"],
   ["result", "Result"],
   ["ssvep", "SSVEP spectra"],
@@ -62,6 +65,7 @@ function Actions({ detail, onChanged }: { detail: SessionDetail; onChanged: () =
       )}
       <ParticipantButton session={detail} onChanged={onChanged} />
       <BadChannelsButton detail={detail} onChanged={onChanged} />
+      {detail.has_experiment && <JoinRecording session={session} />}
       <ExportButton session={session} />
       <Button icon="trash" label="Delete session" onClick={ask} />
       {asking && (
@@ -109,7 +113,8 @@ interface SessionProps {
 }
 
 function Session({ detail, tab, at, onChanged }: SessionProps) {
-  const tabs = TABS.filter(([key]) => key !== "decisions" || detail.task);
+  const absent = [!detail.task && "decisions", detail.further_streams === 0 && "streams"];
+  const tabs = TABS.filter(([key]) => !absent.includes(key));
   const current = tabs.find(([key]) => key === tab)?.[0] ?? "recording";
   const path = (key: string) => `review/${detail.session}/${key}`;
   const sampled = detail.channels.length > 0;
@@ -151,6 +156,7 @@ function Session({ detail, tab, at, onChanged }: SessionProps) {
       {current === "recording" && (
         <Recording key={`${at} ${detail.state}`} detail={detail} atSeconds={Number(at) || 0} />
       )}
+      {current === "streams" && <FurtherStreams detail={detail} />}
       {current === "timing" && <TimingTab detail={detail} />}
       {current === "result" && sampled && (
         <ResultView

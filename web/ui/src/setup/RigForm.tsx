@@ -3,7 +3,15 @@ import { Fragment } from "preact";
 import { useState } from "preact/hooks";
 import { get, hasCode, post, put } from "../api/client";
 import type { Outcome } from "../api/experiments";
-import { type Doctor, getRig, type Profile, type Rig, type RigSummary } from "../api/rig";
+import {
+  type FoundDevices,
+  type Doctor,
+  getRig,
+  type NetworkStream,
+  type Profile,
+  type Rig,
+  type RigSummary,
+} from "../api/rig";
 import { activeRunId, status } from "../api/status";
 import { RigFacts } from "../run/RigFacts";
 import { attempt, notify } from "../shell/notices";
@@ -18,6 +26,8 @@ import { settingOf, withSetting } from "./profile";
 import { DRIVER_NAMES, type Section, SECTIONS, type Setting } from "./schema";
 import { SettingField } from "./SettingField";
 
+const STREAM_SEARCH_MS = 3000;
+
 /** Changes that are not saved yet. They outlive the page, so that a look at another one loses nothing. */
 export const rigDraft = signal<Profile | undefined>(undefined);
 /** The revision that the draft began from, which may be older than the one that this page has read. */
@@ -30,12 +40,12 @@ function SectionPanel({
   section,
   rig,
   profile,
-  doctor,
+  devices,
 }: {
   section: Section;
   rig: Rig;
   profile: Profile;
-  doctor?: Doctor;
+  devices?: FoundDevices;
 }) {
   const [all, setAll] = useState(false);
   const forced = (path: string) =>
@@ -74,7 +84,7 @@ function SectionPanel({
             setting={setting}
             value={settingOf(profile, setting.path)}
             forced={forced(setting.path)}
-            doctor={doctor}
+            devices={devices}
             onChange={(value) => (rigDraft.value = withSetting(profile, setting.path, value))}
           />
         ))}
@@ -200,6 +210,13 @@ function Form({ loaded }: { loaded: Rig }) {
   // Probing would end an electrode check, which may be somebody else's.
   const busy = status.value === undefined || activeRunId.value !== undefined;
   const doctor = useLoad(async () => (busy ? null : get<Doctor>("/doctor")), [rig, busy]);
+  const listens = !busy && settingOf(profile, "amplifier.driver") === "lsl";
+  const network = useLoad(
+    async () => (listens ? get<{ streams: NetworkStream[] }>("/lsl/streams") : null),
+    [listens],
+    { everyMs: STREAM_SEARCH_MS },
+  );
+  const devices = doctor.value ? { ...doctor.value, streams: network.value?.streams ?? [] } : undefined;
   const checked = useLoad(
     (signal) => post<Outcome & { summary?: RigSummary }>("/rig/check", { profile }, signal),
     [profile],
@@ -231,13 +248,7 @@ function Form({ loaded }: { loaded: Rig }) {
       <form class="stack" onSubmit={submit}>
         {rig.error && !rigDraft.value && <Callout tone="error">{rig.error}</Callout>}
         {SECTIONS.map((section) => (
-          <SectionPanel
-            key={section.key}
-            section={section}
-            rig={rig}
-            profile={profile}
-            doctor={doctor.value ?? undefined}
-          />
+          <SectionPanel key={section.key} section={section} rig={rig} profile={profile} devices={devices} />
         ))}
         {conflict && (
           <div class="save-bar panel">

@@ -1,4 +1,4 @@
-import type { Doctor } from "../api/rig";
+import type { FoundDevices } from "../api/rig";
 import { parseNumber } from "../model/format";
 import { CheckField, NumberField, SelectField, TextField } from "../widgets/fields";
 import type { Setting } from "./schema";
@@ -32,11 +32,11 @@ interface Props {
   value: unknown;
   /** What the command line gave, which wins. */
   forced?: string;
-  doctor?: Doctor;
+  devices?: FoundDevices;
   onChange: (value: unknown) => void;
 }
 
-export function SettingField({ setting, value, forced, doctor, onChange }: Props) {
+export function SettingField({ setting, value, forced, devices, onChange }: Props) {
   const { label, kind, options, usual, unit, hint } = setting;
   if (forced !== undefined) {
     return (
@@ -80,7 +80,7 @@ export function SettingField({ setting, value, forced, doctor, onChange }: Props
     const result = read(text);
     return result instanceof Error ? result.message : undefined;
   };
-  const found = doctor && setting.found ? [...new Set(setting.found(doctor))] : [];
+  const found = devices && setting.found ? [...new Set(setting.found(devices))] : [];
   return (
     <TextField
       {...common}

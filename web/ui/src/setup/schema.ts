@@ -1,4 +1,4 @@
-import type { Doctor } from "../api/rig";
+import type { FoundDevices, Doctor } from "../api/rig";
 import type { Options } from "../widgets/fields";
 
 // The keys of a rig profile that the form offers. Any others are kept, and can be edited as JSON.
@@ -15,6 +15,7 @@ export const DRIVER_NAMES: Record<string, string> = {
   freeeeg32: "FreeEEG32",
   gmobilab: "g.MOBIlab+",
   stream: "Other serial stream",
+  lsl: "Lab Streaming Layer (LSL)",
   replay: "Replay of a file",
   pwm: "PWM and level lines",
   mcp4725: "MCP4725 and level lines",
@@ -35,7 +36,7 @@ export interface Setting {
   drivers?: string[];
   /** Hidden until asked for, unless it is set. */
   rare?: boolean;
-  found?: (doctor: Doctor) => string[];
+  found?: (devices: FoundDevices) => string[];
 }
 
 export interface Section {
@@ -76,11 +77,15 @@ export const SECTIONS: Section[] = [
     { path: "display.settle_s", label: "Wait after setting the mode", unit: "s", usual: 2, drivers: ["kms"], rare: true },
     { path: "display.device", label: "Graphics device", kind: "text", usual: "the one with a monitor", drivers: ["kms"], rare: true, found: (doctor) => doctor.displays.map(({ device }) => device) },
   ] },
-  { key: "amplifier", title: "Amplifier", drivers: ["sim", ...SERIAL, "replay", "none"], settings: [
+  { key: "amplifier", title: "Amplifier", drivers: ["sim", ...SERIAL, "lsl", "replay", "none"], settings: [
+    { path: "amplifier.stream", label: "Stream", kind: "text", usual: "its name on the network", drivers: ["lsl"], found: ({ streams }) => streams.filter(({ signal }) => signal).map(({ name }) => name) },
+    { path: "amplifier.further_streams", label: "Further streams", kind: "names", usual: "such as gaze or markers, with commas between", drivers: ["lsl"], found: ({ streams }) => streams.map(({ name }) => name) },
+    { path: "amplifier.delay_ms", label: "The amplifier's delay", unit: "ms", usual: "unknown", hint: "Needed only without a light sensor.", drivers: ["lsl"] },
+    { path: "amplifier.marker_channel", label: "Marker channel", kind: "text", usual: "one named Status or Trigger", drivers: ["lsl"], rare: true },
     { path: "amplifier.port", label: "Port", kind: "text", usual: "such as /dev/ttyUSB0", drivers: SERIAL, found: ports },
     { path: "amplifier.port", label: "File on this box", kind: "text", usual: "the path of an EDF or BDF file", drivers: ["replay"] },
     { path: "amplifier.rate", label: "Sample rate", unit: "/s", usual: BY_DEVICE, drivers: ["sim", ...UNSCALED] },
-    { path: "amplifier.channels", label: "Channels", usual: BY_DEVICE, drivers: ["sim", ...UNSCALED] },
+    { path: "amplifier.channels", label: "Channels", usual: BY_DEVICE, drivers: ["sim", "lsl", ...UNSCALED] },
     { path: "amplifier.daisy", label: "Daisy board", options: [["", "Use it if it is there"], ["true", "Needed: 16 channels"], ["false", "Not used: 8 channels"]], drivers: ["cyton"] },
     { path: "amplifier.loopback", label: "Loopback channel", kind: "text", usual: "the driver's usual one", hint: "Where the light sensor comes in: a number, a name, a Cyton's pin A6, or none." },
     { path: "amplifier.audio_loopback", label: "Audio loopback channel", kind: "text", usual: "none", hint: "Where the sound's envelope comes in: a number or a name." },
@@ -89,7 +94,7 @@ export const SECTIONS: Section[] = [
     { path: "amplifier.ground", label: "Ground electrode", kind: "text", usual: "such as Fpz" },
     { path: "amplifier.mains_hz", label: "Mains frequency", unit: "Hz", usual: "50 or 60" },
     { path: "amplifier.gain", label: "Gain", kind: "numbers", usual: 24, hint: "One for all channels, or one for each.", drivers: ["cyton"] },
-    { path: "amplifier.scale_uv", label: "One count is", unit: "µV", usual: BY_DEVICE, drivers: UNSCALED },
+    { path: "amplifier.scale_uv", label: "One count is", unit: "µV", usual: BY_DEVICE, drivers: ["lsl", ...UNSCALED] },
     { path: "amplifier.zero_count", label: "The count at 0 µV", usual: BY_DEVICE, drivers: UNSCALED, rare: true },
     { path: "amplifier.frame.sync", label: "Sync bytes", kind: "text", usual: "such as A5 5A", drivers: ["stream"] },
     { path: "amplifier.frame.counter_bytes", label: "Counter bytes", usual: 0, drivers: ["stream"] },
@@ -99,7 +104,7 @@ export const SECTIONS: Section[] = [
     { path: "amplifier.frame.trailer", label: "Trailer bytes", kind: "text", usual: "none", drivers: ["stream"] },
     { path: "amplifier.frame.status", label: "Each frame has a marker byte", kind: "flag", drivers: ["stream"] },
     { path: "amplifier.baud", label: "Baud rate", usual: BY_DEVICE, drivers: SERIAL, rare: true },
-    { path: "amplifier.patience_s", label: "Give up if it is away for", unit: "s", usual: 30, drivers: SERIAL, rare: true },
+    { path: "amplifier.patience_s", label: "Give up if it is away for", unit: "s", usual: 30, drivers: ["lsl", ...SERIAL], rare: true },
     { path: "amplifier.marker_mask", label: "Wired marker inputs, as a mask", usual: 255, drivers: SERIAL, rare: true },
     { path: "amplifier.marker_inverted", label: "The marker inputs are inverted", kind: "flag", drivers: SERIAL.filter((driver) => driver !== "openeeg"), rare: true },
     { path: "amplifier.marker_inverted", label: "The marker inputs are inverted", kind: "flag", usual: true, drivers: ["openeeg"], rare: true },
@@ -116,6 +121,7 @@ export const SECTIONS: Section[] = [
     { path: "marker.lines", label: "Pins", kind: "numbers", usual: "such as 17, 27, 22", hint: "BCM numbers, lowest bit first.", drivers: ["gpio"] },
     { path: "marker.port", label: "Trigger box port", kind: "text", usual: "such as /dev/ttyACM0", drivers: ["serial"], found: ports },
     { path: "marker.box", label: "Trigger box", drivers: ["serial"], options: [["generic", "Generic: a byte sets the lines"], ["triggerbox_plus", "TriggerBox Plus"], ["biosemi", "BioSemi"], ["mmbts_pulse", "MMBT-S, pulse mode"], ["mmbts_hold", "MMBT-S, hold mode"]] },
+    { path: "marker.signature", label: "Sign each run, for joining", kind: "flag", hint: "A burst of markers before and after the run, by which another system's recording is known as this session's." },
     { path: "marker.baud", label: "Baud rate", usual: BY_DEVICE, drivers: ["serial"], rare: true },
     { path: "marker.pulse_ms", label: "Pulse", unit: "ms", usual: "to suit the amplifier" },
     { path: "marker.delay_ms", label: "Delay after the flip", unit: "ms", usual: 0.5, rare: true },
@@ -147,5 +153,10 @@ export const SECTIONS: Section[] = [
     { path: "buttons.stop_normally_closed", label: "The stop button is normally closed", kind: "flag", rare: true },
     { path: "buttons.debounce_ms", label: "Debounce", unit: "ms", usual: 20, rare: true },
     chip("buttons"),
+  ] },
+  { key: "lsl", title: "Sending over LSL", settings: [
+    { path: "lsl.out", label: "Send the EEG, events and decisions", kind: "flag", hint: "LSL has no passwords: anyone on this network can read them." },
+    { path: "lsl.name", label: "Streams' name", kind: "text", usual: "Photic", rare: true },
+    { path: "lsl.wait_s", label: "Wait for a reader", unit: "s", usual: 0, rare: true },
   ] },
 ];
