@@ -7,125 +7,62 @@
 #include <utility>
 
 #include "appliance/render/shaders.h"
+#include "appliance/render/shape_batch.h"
 #include "appliance/script/dots.h"
-#include "core/angles.h"
 #include "core/error.h"
 
 namespace photic {
 namespace {
 
-// The kinds of Shading follow kShaded.
-enum Shader { kFill, kChecker, kPaint, kMix, kShaded, kShaderCount = kShaded + shaders::kShadeKinds.size() };
+// The kinds of Shading from Grating on follow kShaded.
+enum Shader { kPaint, kMix, kShaded, kShaderCount = kShaded + shaders::kShadeKinds.size() };
 
-constexpr int kBoxCorners = 4;
-// Within a fifth of a pixel of a circle as high as a 1080-line screen.
-constexpr int kCircleCorners = 128;
 constexpr GLenum kCurveUnit = GL_TEXTURE2;
+// Larger texts would waste much of a shared texture, and few of them fit on a screen.
+constexpr BitmapSize kLargestSharedInk{512, 256, 1};
+constexpr int kMostInkPages = 2;
 
-class Program {
- public:
-  Program(const char* vertex, const std::string& fragment) : id(glCreateProgram()) {
-    attach(GL_VERTEX_SHADER, vertex);
-    attach(GL_FRAGMENT_SHADER, fragment.c_str());
-    glBindAttribLocation(id, 0, "corner");
-    glLinkProgram(id);
-    GLint linked = GL_FALSE;
-    glGetProgramiv(id, GL_LINK_STATUS, &linked);
-    if (!linked) {
-      std::array<char, 512> log{};
-      glGetProgramInfoLog(id, log.size(), nullptr, log.data());
-      glDeleteProgram(id);
-      throw Error(fmt::format("The graphics driver refused a shader: {}", log.data()));
-    }
-    glUseProgram(id);
+// For what is drawn by itself.
+struct LoneProgram : Program {
+  LoneProgram(const char* vertex, const std::string& fragment) : Program(vertex, fragment) {
     glUniform1i(find("offTexture"), 1);
     glUniform1i(find("curve"), kCurveUnit - GL_TEXTURE0);
-    box = find("box");
-    on = {find("on"), find("onSheet"), GL_TEXTURE0};
-    off = {find("off"), find("offSheet"), GL_TEXTURE1};
-    pair = find("pair");
-    pattern = find("pattern");
-    rotation = find("rotation");
-    first = find("first");
-    second = find("second");
-    opacity = find("opacity");
   }
-  ~Program() { glDeleteProgram(id); }
-  Program(const Program&) = delete;
-  Program& operator=(const Program&) = delete;
-
-  GLint find(const char* uniform) const { return glGetUniformLocation(id, uniform); }
 
   struct Side {
     GLint color = -1;
     GLint sheet = -1;
     GLenum unit = 0;
   };
-  GLuint id;
-  GLint box = -1;
-  Side on;
-  Side off;
-  GLint pair = -1;
-  GLint pattern = -1;
-  GLint rotation = -1;
-  GLint first = -1;
-  GLint second = -1;
-  GLint opacity = -1;
-
- private:
-  void attach(GLenum stage, const char* source) const {
-    const GLuint shader = glCreateShader(stage);
-    glShaderSource(shader, 1, &source, nullptr);
-    glCompileShader(shader);
-    glAttachShader(id, shader);
-    glDeleteShader(shader);
-  }
+  GLint box = find("box");
+  Side on{find("on"), find("onSheet"), GL_TEXTURE0};
+  Side off{find("off"), find("offSheet"), GL_TEXTURE1};
+  GLint pair = find("pair");
+  GLint pattern = find("pattern");
+  GLint rotation = find("rotation");
+  GLint first = find("first");
+  GLint second = find("second");
+  GLint opacity = find("opacity");
 };
 
 void setFour(GLint uniform, double a, double b, double c, double d) {
-  glUniform4f(uniform, static_cast<float>(a), static_cast<float>(b), static_cast<float>(c),
-              static_cast<float>(d));
+  glUniform4fv(uniform, 1, vec4(a, b, c, d).data());
 }
 
-void setColor(GLint uniform, Rgb color, float fourth = 1) {
-  glUniform4f(uniform, color[0], color[1], color[2], fourth);
-}
-
-void setPattern(const Program& program, const Pattern& pattern) {
-  setFour(program.pattern, pattern.scale.x, pattern.scale.y, pattern.offset.x, pattern.offset.y);
-}
-
-void setPaint(const Program::Side& side, const Paint& paint) {
-  const auto& [texture, size, area] = paint.sheet;
-  const auto across = [&](double x) { return static_cast<float>(x / paint.sheet.size.width); };
-  const auto down = [&](double y) { return static_cast<float>(y / paint.sheet.size.height); };
-  // Beyond its area lies what other bitmaps have left there.
-  const double margin = area.width == size.width && area.height == size.height ? 0 : 0.5;
-  const std::array sheet{across(area.left),
-                         down(area.top),
-                         across(area.width),
-                         down(area.height),
-                         across(area.left + margin),
-                         down(area.top + margin),
-                         across(area.right() - margin),
-                         down(area.bottom() - margin)};
-  glUniform4fv(side.sheet, 2, sheet.data());
-  setColor(side.color, paint.tint, paint.gain);
+void setPaint(const LoneProgram::Side& side, const Paint& paint) {
+  const std::array places = paint.sheet.places();
+  glUniform4fv(side.sheet, 2, reinterpret_cast<const float*>(places.data()));
+  glUniform4f(side.color, paint.tint.red / 255.0F, paint.tint.green / 255.0F, paint.tint.blue / 255.0F,
+              paint.gain);
   glActiveTexture(side.unit);
-  glBindTexture(GL_TEXTURE_2D, texture);
+  glBindTexture(GL_TEXTURE_2D, paint.sheet.texture);
+}
+
+ShapeBatch::Tone opaqueTone(Color color) {
+  return {1.0F * color.red, 1.0F * color.green, 1.0F * color.blue, 1};
 }
 
 GLenum formatOf(int channels) { return channels == 1 ? GL_ALPHA : GL_RGBA; }
-
-std::vector<float> boxAndCircle() {
-  std::vector<float> corners{0, 0, 1, 0, 1, 1, 0, 1};
-  for (int i = 0; i < kCircleCorners; ++i) {
-    const double angle = kTurn * i / kCircleCorners;
-    corners.push_back(static_cast<float>((1 + std::cos(angle)) / 2));
-    corners.push_back(static_cast<float>((1 + std::sin(angle)) / 2));
-  }
-  return corners;
-}
 
 // As the shaders have it.
 float aboveBlack(float light, const MonitorCurve& curve) {
@@ -160,11 +97,16 @@ struct Canvas::State {
   Color background;
   MonitorCurve curve;
   bool dither;
+  ShapeBatch batch;
   GLuint buffer = 0;
   GLuint curveTexture = 0;
   std::vector<GLuint> textures;
-  std::array<std::optional<Program>, kShaderCount> programs;
-  std::vector<std::array<float, 4>> dotCorners;
+  std::array<std::optional<LoneProgram>, kShaderCount> programs;
+  std::vector<Vec4> dotCorners;
+  // The texture that small texts are now put in.
+  Sheet inkPage;
+  SheetPacker inkPacker;
+  int inkPages = 0;
 
   // The part of the screen that the scissors leave, a pixel wider all round. The simulated rig looks at one
   // spot at a time, and drawing all else for it would take most of its time.
@@ -189,30 +131,61 @@ struct Canvas::State {
                 aboveBlack(light.blue, curve));
   }
 
-  void setValues(GLint uniform, const Light& light, float opacity) const {
-    const Light shown = mixOf(curve.lightOf(background), light, opacity);
-    glUniform3f(uniform, curve.valueFor(shown.red), curve.valueFor(shown.green), curve.valueFor(shown.blue));
+  ShapeBatch::Tone toneOf(const Light& light) const {
+    const float red = curve.valueFor(light.red);
+    if (light.green == light.red && light.blue == light.red) return {red, red, red, 1};
+    return {red, curve.valueFor(light.green), curve.valueFor(light.blue), 1};
   }
 
-  const Program& use(Shader shader, const Box& box) {
-    constexpr std::array kFragments{shaders::kFill, shaders::kChecker, shaders::kPaint, shaders::kMix};
+  // Blending will add what shows through, so the background's part of that is taken off, as kShade does.
+  ShapeBatch::Tone toneOf(const Light& light, float opacity) const {
+    ShapeBatch::Tone tone = toneOf(mixOf(curve.lightOf(background), light, opacity));
+    if (opacity == 1) return tone;
+    const ShapeBatch::Tone ground = opaqueTone(background);
+    float through = std::floor(255 * (1 - opacity) + 0.5F);
+    for (std::size_t c = 0; c < 3; ++c) {
+      const float least = std::floor(tone[c] + (dither ? 0.01F : 0.5F));
+      through = std::min(through, std::floor(255 * (least + 0.49F) / std::max(ground[c], 0.49F)));
+    }
+    through /= 255;
+    for (std::size_t c = 0; c < 3; ++c) tone[c] -= std::floor(through * ground[c] + 0.5F);
+    tone[3] = 1 - through;
+    return tone;
+  }
+
+  void shadeInBatch(const Box& box, const Outline& outline, const Shading& shading) {
+    const ShapeBatch::Placement placement = batch.placementOf(box, outline, shading.rotation);
+    const ShapeBatch::Tone first = toneOf(shading.tones.first, shading.opacity);
+    if (shading.kind == Shading::Checks) {
+      batch.addChecks(placement, shading.pattern, first, toneOf(shading.tones.second, shading.opacity));
+    } else {
+      batch.add(placement, outline.shape, first);
+    }
+    batch.shadeLast();
+  }
+
+  const LoneProgram& use(Shader shader, const Box& box) {
+    batch.draw();
+    constexpr std::array kFragments{shaders::kPaint, shaders::kMix};
     if (!programs[shader])
       programs[shader].emplace(shaders::kVertex, std::string(shaders::kPrelude) + kFragments[shader]);
-    const Program& program = *programs[shader];
-    glUseProgram(program.id);
-    (shader == kPaint || shader == kMix ? glEnable : glDisable)(GL_BLEND);
+    const LoneProgram& program = *programs[shader];
+    program.use();
+    glEnable(GL_BLEND);
     setFour(program.box, 2 * box.left / width - 1, 1 - 2 * box.top / height, 2 * box.width / width,
             -2 * box.height / height);
     return program;
   }
 
-  const Program& shadeProgram(Shading::Kind kind) {
-    std::optional<Program>& program = programs[kShaded + static_cast<std::size_t>(kind)];
+  const LoneProgram& shadeProgram(Shading::Kind kind) {
+    const auto number = static_cast<std::size_t>(kind - Shading::Grating);
+    std::optional<LoneProgram>& program = programs[kShaded + number];
     if (program) return *program;
-    program.emplace(shaders::kShadeVertex,
-                    fmt::format("{}{}{}{}{}{}", shaders::kShadeKinds[kind], dither ? "#define DITHER\n" : "",
-                                curve.isMeasured() ? "#define MEASURED\n" : "", shaders::kExactTexels,
-                                shaders::kPrelude, shaders::kShade));
+    program.emplace(
+        shaders::kShadeVertex,
+        fmt::format("{}{}{}{}{}{}{}", shaders::kShadeKinds[number], dither ? "#define DITHER\n" : "",
+                    curve.isMeasured() ? "#define MEASURED\n" : "", shaders::kExactTexels, shaders::kPrelude,
+                    shaders::kThreshold, shaders::kShade));
     glUniform2f(program->find("screen"), static_cast<float>(width), static_cast<float>(height));
     glUniform1f(program->find("gamma"), static_cast<float>(curve.gamma()));
     setLight(program->find("groundLight"), curve.lightOf(background));
@@ -221,56 +194,47 @@ struct Canvas::State {
     return *program;
   }
 
-  const Program& use(const Shading& shading, const Box& box) {
-    const Program& program = shadeProgram(shading.kind);
-    glUseProgram(program.id);
+  const LoneProgram& use(const Shading& shading, const Box& box) {
+    batch.draw();
+    const LoneProgram& program = shadeProgram(shading.kind);
+    program.use();
     glEnable(GL_BLEND);
     const auto& [pivot, cos, sin] = shading.rotation;
     setFour(program.box, box.left - pivot.x, box.top - pivot.y, box.width, box.height);
     setFour(program.rotation, pivot.x, pivot.y, cos, sin);
     glUniform1f(program.opacity, shading.opacity);
-    setPattern(program, shading.pattern);
-    if (shading.kind == Shading::Plain || shading.kind == Shading::Checks) {
-      setValues(program.first, shading.tones.first, shading.opacity);
-      setValues(program.second, shading.tones.second, shading.opacity);
-    } else {
-      setLight(program.first, shading.tones.first);
-      setLight(program.second, shading.tones.second);
-    }
+    const auto& [scale, offset] = shading.pattern;
+    setFour(program.pattern, scale.x, scale.y, offset.x, offset.y);
+    setLight(program.first, shading.tones.first);
+    setLight(program.second, shading.tones.second);
     return program;
   }
 
-  void useOwnCorners() const {
-    glBindBuffer(GL_ARRAY_BUFFER, buffer);
-    glVertexAttribPointer(0, 2, GL_FLOAT, GL_FALSE, 0, nullptr);
-  }
-
-  void drawCorners(std::span<const std::array<float, 4>> corners) const {
+  static void drawCorners(std::span<const Vec4> corners) {
     glBindBuffer(GL_ARRAY_BUFFER, 0);
     glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, 0, corners.data());
     glDrawArrays(GL_TRIANGLES, 0, static_cast<GLsizei>(corners.size()));
-    useOwnCorners();
   }
 
   void draw(const Outline& outline) const {
+    if (outline.shape == FigureBody::Shape::Triangle) {
+      const auto& [a, b, c] = *outline.corners;
+      return drawCorners(std::array{vec4(a.x, a.y, 0, 0), vec4(b.x, b.y, 0, 0), vec4(c.x, c.y, 0, 0)});
+    }
+    glBindBuffer(GL_ARRAY_BUFFER, buffer);
+    glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, 0, nullptr);
     if (outline.shape == FigureBody::Shape::Box) return glDrawArrays(GL_TRIANGLE_FAN, 0, kBoxCorners);
-    if (outline.shape == FigureBody::Shape::Ellipse)
-      return glDrawArrays(GL_TRIANGLE_FAN, kBoxCorners, kCircleCorners);
-    std::array<std::array<float, 4>, 3> corners{};
-    for (std::size_t i = 0; i < corners.size(); ++i)
-      corners[i] = {static_cast<float>(outline.corners[i].x), static_cast<float>(outline.corners[i].y)};
-    drawCorners(corners);
+    glDrawArrays(GL_TRIANGLE_FAN, kBoxCorners, kCircleCorners);
   }
 };
 
 Canvas::Canvas(const Scene& scene)
     : state_(new State{1.0 * scene.width, 1.0 * scene.height, scene.background,
-                       MonitorCurve(scene.gamma, scene.luminances), scene.dither}) {
-  const std::vector<float> corners = boxAndCircle();
+                       MonitorCurve(scene.gamma, scene.luminances), scene.dither, ShapeBatch(scene)}) {
+  const std::array corners = boxAndCircle();
   glGenBuffers(1, &state_->buffer);
   glBindBuffer(GL_ARRAY_BUFFER, state_->buffer);
-  glBufferData(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(corners.size() * sizeof(float)), corners.data(),
-               GL_STATIC_DRAW);
+  glBufferData(GL_ARRAY_BUFFER, sizeof(corners), corners.data(), GL_STATIC_DRAW);
   glDisable(GL_DITHER);
   glBlendFunc(GL_ONE, GL_ONE_MINUS_SRC_ALPHA);
   glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
@@ -317,7 +281,25 @@ void Canvas::upload(unsigned texture, Pixel corner, const Bitmap& bitmap, int fi
                   bitmap.bytes.data() + bitmap.offset(0, firstRow));
 }
 
+std::optional<Sheet> Canvas::roomForInk(int width, int height) {
+  if (width > kLargestSharedInk.width || height > kLargestSharedInk.height) return std::nullopt;
+  Sheet& page = state_->inkPage;
+  std::optional<Box> area = state_->inkPages > 0 ? state_->inkPacker.place(width, height) : std::nullopt;
+  if (!area && state_->inkPages < kMostInkPages) {
+    ++state_->inkPages;
+    page = {addTexture(), {SheetPacker::kSide, SheetPacker::kSide, 1}};
+    resize(page.texture, page.size);
+    state_->inkPacker = {};
+    area = state_->inkPacker.place(width, height);
+  }
+  return area ? std::optional(Sheet{page.texture, page.size, *area}) : std::nullopt;
+}
+
 Sheet Canvas::addSheet(Bitmap bitmap) {
+  if (const auto shared = bitmap.channels == 1 ? roomForInk(bitmap.width, bitmap.height) : std::nullopt) {
+    upload(shared->texture, {shared->area.left, shared->area.top}, bitmap, 0, bitmap.height);
+    return *shared;
+  }
   bitmap = shrink(std::move(bitmap), largestTexture(), largestTexture(), state_->curve.gamma());
   const Sheet sheet{
       addTexture(), {bitmap.width, bitmap.height, bitmap.channels}, {0, 0, bitmap.width, bitmap.height}};
@@ -326,34 +308,46 @@ Sheet Canvas::addSheet(Bitmap bitmap) {
   return sheet;
 }
 
-void Canvas::clear(Rgb color) {
-  state_->useOwnCorners();
+void Canvas::clear() {
   glEnableVertexAttribArray(0);
   if (state_->curveTexture != 0) {
     glActiveTexture(kCurveUnit);
     glBindTexture(GL_TEXTURE_2D, state_->curveTexture);
     glActiveTexture(GL_TEXTURE0);
   }
-  glClearColor(color[0], color[1], color[2], 1);
+  const Color color = state_->background;
+  glClearColor(color.red / 255.0F, color.green / 255.0F, color.blue / 255.0F, 1);
   glClear(GL_COLOR_BUFFER_BIT);
   state_->findWindow();
 }
 
 bool Canvas::hides(const Box& box) const { return state_->window && !box.meets(*state_->window); }
 
-void Canvas::fill(const Box& box, const Outline& outline, Rgb color) {
+void Canvas::endFrame() { state_->batch.draw(); }
+
+void Canvas::fill(const Box& box, const Outline& outline, Color color) {
   if (hides(box)) return;
-  setColor(state_->use(kFill, box).on.color, color);
-  state_->draw(outline);
+  ShapeBatch& batch = state_->batch;
+  batch.add(batch.placementOf(box, outline), outline.shape, opaqueTone(color));
 }
 
-void Canvas::checker(const Box& box, const Pattern& pattern, Rgb first, Rgb other) {
+void Canvas::fill(const Box& box, const Outline& outline, const Light& light) {
   if (hides(box)) return;
-  const Program& program = state_->use(kChecker, box);
-  setColor(program.on.color, first);
-  setColor(program.off.color, other);
-  setPattern(program, pattern);
-  state_->draw({});
+  ShapeBatch& batch = state_->batch;
+  batch.add(batch.placementOf(box, outline), outline.shape, state_->toneOf(light));
+  batch.shadeLast();
+}
+
+void Canvas::checker(const Box& box, const Pattern& pattern, Color first, Color other) {
+  if (hides(box)) return;
+  ShapeBatch& batch = state_->batch;
+  batch.addChecks(batch.placementOf(box, {}), pattern, opaqueTone(first), opaqueTone(other));
+}
+
+void Canvas::write(const Box& box, const Sheet& ink, Color color) {
+  if (hides(box)) return;
+  ShapeBatch& batch = state_->batch;
+  batch.addInk(batch.placementOf(box, {}), ink, opaqueTone(color));
 }
 
 void Canvas::paint(const Box& box, const Outline& outline, const Paint& paint) {
@@ -364,7 +358,7 @@ void Canvas::paint(const Box& box, const Outline& outline, const Paint& paint) {
 
 void Canvas::mix(const Box& box, const Outline& outline, const Paint& off, const Paint& on, float level) {
   if (hides(box)) return;
-  const Program& program = state_->use(kMix, box);
+  const LoneProgram& program = state_->use(kMix, box);
   setPaint(program.off, off);
   setPaint(program.on, on);
   glUniform2f(program.pair, level, static_cast<float>(state_->curve.gamma()));
@@ -373,7 +367,9 @@ void Canvas::mix(const Box& box, const Outline& outline, const Paint& off, const
 
 void Canvas::shade(const Box& box, const Outline& outline, const Shading& shading) {
   if (hides(shading.rotation.around(box))) return;
-  const Program& program = state_->use(shading, box);
+  if (shading.kind == Shading::Plain || shading.kind == Shading::Checks)
+    return state_->shadeInBatch(box, outline, shading);
+  const LoneProgram& program = state_->use(shading, box);
   if (shading.kind == Shading::Picture) {
     setPaint(program.off, shading.off);
     setPaint(program.on, shading.on);
@@ -386,10 +382,10 @@ void Canvas::shade(const Box& box, const Outline& outline, const Shading& shadin
 
 void Canvas::dots(std::span<const Point> centers, double size, const Shading& shading) {
   const auto reach = static_cast<float>(size / 2 + 0.5);
-  const Program& program =
+  const LoneProgram& program =
       state_->use({.kind = Shading::Dots, .opacity = shading.opacity, .tones = shading.tones}, {0, 0, 1, 1});
   glUniform2f(program.pair, reach, 0);
-  std::vector<std::array<float, 4>>& corners = state_->dotCorners;
+  std::vector<Vec4>& corners = state_->dotCorners;
   corners.clear();
   for (const Point center : centers) {
     if (state_->window && hides(boxAround(center, size + 3, size + 3))) continue;
@@ -401,14 +397,16 @@ void Canvas::dots(std::span<const Point> centers, double size, const Shading& sh
     corners.insert(corners.end(), {corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, -1), corner(1, 1),
                                    corner(-1, 1)});
   }
-  if (!corners.empty()) state_->drawCorners(corners);
+  if (!corners.empty()) State::drawCorners(corners);
 }
 
-void Canvas::inMiniature(const std::function<void()>& draw) {
+void Canvas::rehearse(const std::function<void()>& draw) {
   std::array<GLint, 4> view{};
   glGetIntegerv(GL_VIEWPORT, view.data());
   glViewport(0, 0, 4, 4);
+  state_->batch.beginRehearsal();
   draw();
+  state_->batch.endRehearsal();
   glViewport(view[0], view[1], view[2], view[3]);
 }
 

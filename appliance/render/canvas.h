@@ -5,33 +5,18 @@
 #include <memory>
 #include <span>
 
+#include "appliance/render/outline.h"
 #include "appliance/script/monitor_curve.h"
 #include "appliance/script/pose.h"
 #include "appliance/script/tones.h"
 
 namespace photic {
 
-// Values for the monitor, 0 to 1.
-using Rgb = std::array<float, 3>;
-
-// What is drawn of a box.
-struct Outline {
-  FigureBody::Shape shape = FigureBody::Shape::Box;
-  std::array<Point, 3> corners;  // of a triangle, as shares of the box
-};
-
-// Where a bitmap lies in a texture.
-struct Sheet {
-  unsigned texture = 0;
-  BitmapSize size;  // of the texture
-  Box area;
-};
-
 // A sheet's colours times `gain`, plus `tint` as far as it is opaque.
 struct Paint {
   Sheet sheet;
   float gain = 1;
-  Rgb tint{};
+  Color tint;
 };
 
 // What is worked out in light for each pixel. It is exact over the background, and dithered if the scene is.
@@ -50,7 +35,8 @@ struct Shading {
   float contrast = 1;
 };
 
-// All of the renderer's OpenGL. It is made, used and destroyed with one context attached.
+// All of the renderer's OpenGL. It is made, used and destroyed with one context attached. Shapes, checks and
+// plain letters wait in a batch until something else is drawn, or the frame ends.
 class Canvas {
  public:
   // It takes neither the scene's stimuli nor its images.
@@ -63,24 +49,31 @@ class Canvas {
   void resize(unsigned texture, BitmapSize size);
   // Some of a bitmap's rows, to where they lie if its first pixel is at `corner`.
   void upload(unsigned texture, Pixel corner, const Bitmap& bitmap, int firstRow, int rows);
-  // All three at once. Shrinks a bitmap that is larger than the GPU's textures.
+  // All three at once. Shrinks a bitmap that is larger than the GPU's textures. Small texts share a texture,
+  // so that they can share a batch.
   Sheet addSheet(Bitmap bitmap);
 
   // Starts a frame. The first use of each kind of drawing compiles its shader; later ones do not allocate.
-  void clear(Rgb color);
-  void fill(const Box& box, const Outline& outline, Rgb color);
-  void checker(const Box& box, const Pattern& pattern, Rgb first, Rgb other);
+  void clear();
+  void fill(const Box& box, const Outline& outline, Color color);
+  // As shade() would, if it is opaque and upright.
+  void fill(const Box& box, const Outline& outline, const Light& light);
+  void checker(const Box& box, const Pattern& pattern, Color first, Color other);
+  void write(const Box& box, const Sheet& ink, Color color);
   void paint(const Box& box, const Outline& outline, const Paint& paint);
   // Linear in light by the gamma, from `off` at level 0 to `on` at 1.
   void mix(const Box& box, const Outline& outline, const Paint& off, const Paint& on, float level);
   void shade(const Box& box, const Outline& outline, const Shading& shading);
   // At most kMostDots discs, whose rims are shaded by how much of each pixel they cover.
   void dots(std::span<const Point> centers, double size, const Shading& shading);
+  // Draws what still waits.
+  void endFrame();
   // Whether nothing within this box would show, so that it need not be worked out.
   bool hides(const Box& box) const;
 
-  // What `draw` draws takes up a few pixels, so the GPU has next to nothing to do.
-  void inMiniature(const std::function<void()>& draw);
+  // Prepares the driver for any frame that is made of what `draw` draws. That takes up a few pixels, so the
+  // GPU has next to nothing to do.
+  void rehearse(const std::function<void()>& draw);
 
   // Waits for the GPU, and throws Error if anything has failed.
   void finish();
@@ -88,6 +81,8 @@ class Canvas {
   void requireNoError();
 
  private:
+  std::optional<Sheet> roomForInk(int width, int height);
+
   struct State;
   std::unique_ptr<State> state_;
 };

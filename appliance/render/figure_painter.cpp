@@ -8,8 +8,6 @@ namespace {
 
 enum SheetOf : std::size_t { kPictureOn, kPictureOff, kText, kLabel };
 
-Rgb rgbOf(Color color) { return {color.red / 255.0F, color.green / 255.0F, color.blue / 255.0F}; }
-
 FigureBody moved(FigureBody body, const Layer& layer) {
   for (Box* box : {&body.box, &body.arms[0], &body.arms[1]}) {
     *box = boxAround({box->center().x + layer.dx, box->center().y + layer.dy}, 1.0 * box->width * layer.scale,
@@ -20,7 +18,7 @@ FigureBody moved(FigureBody body, const Layer& layer) {
 
 Paint paintOf(const Drawable& drawable, SheetOf side) {
   const TintedPicture& picture = side == kPictureOn ? drawable.figure.pictureOn : drawable.figure.pictureOff;
-  return {drawable.sheets[side], picture.gain, rgbOf(picture.tint)};
+  return {drawable.sheets[side], picture.gain, picture.tint};
 }
 
 // Calls draw(box, sheet) for the whole of a text, or for each of its glyphs.
@@ -47,6 +45,8 @@ FigurePainter::FigurePainter(const Scene& scene)
       background_(scene.background),
       curve_(scene.gamma, scene.luminances),
       shadesLevels_(scene.dither || curve_.isMeasured()) {
+  for (std::size_t value = 0; value < lights_.size(); ++value)
+    lights_[value] = std::pow(static_cast<float>(value) / 255, curve_.gamma());
   dots_.reserve(kMostDots);
 }
 
@@ -79,55 +79,66 @@ void FigurePainter::rehearseAll(std::span<const Sheet> sheets) {
   }
 }
 
-void FigurePainter::clear() { canvas_.clear(rgbOf(background_)); }
-
 void FigurePainter::draw(const Drawable& drawable, const Layer& layer) {
+  const Figure& figure = drawable.figure;
   const float level = std::clamp(layer.level, 0.0F, 1.0F);
-  const auto drawBody = [&](const FigureBody& body) {
-    if (!body.shaded && !(shadesLevels_ && level > 0 && level < 1)) {
-      drawPlainly(drawable, body, level);
-      return Pixel();
-    }
-    const Pose pose = poseOf(body, layer.frame);
-    drawShaded(drawable, body, pose, level);
-    return Pixel{pose.dx, pose.dy};
-  };
   if (layer.dx != 0 || layer.dy != 0 || layer.scale != 1) {
-    drawBody(moved(drawable.figure, layer));
+    drawBody(drawable, moved(figure, layer), level, layer.frame);
     return;
   }
-  drawTrimmings(drawable, drawBody(drawable.figure), level, layer.score);
+  const Pixel shift = drawBody(drawable, figure, level, layer.frame);
+  if (figure.label.ink || !figure.barTracks.empty()) drawTrimmings(drawable, shift, level, layer.score);
+}
+
+// Returns how far it has come from its first place.
+Pixel FigurePainter::drawBody(const Drawable& drawable, const FigureBody& body, float level,
+                              std::int32_t frame) {
+  if (!body.shaded && !(shadesLevels_ && level > 0 && level < 1)) {
+    drawPlainly(drawable, body, level);
+    return {};
+  }
+  if (!body.shaded && body.fill == Figure::Fill::Plain) {
+    canvas_.fill(body.box, {body.shape, &body.corners},
+                 mixOf(curve_.lightOf(body.off), curve_.lightOf(body.on), level));
+    return {};
+  }
+  const Pose pose = poseOf(body, frame);
+  drawShaded(drawable, body, pose, level);
+  return {pose.dx, pose.dy};
+}
+
+Color FigurePainter::colorAt(Color off, Color on, float level) const {
+  return level >= 1 ? on : level > 0 ? mixInLight(off, on, level) : off;
 }
 
 // Rounded here to the monitor's 8 bits, so that every GPU sends the same value.
-Rgb FigurePainter::mixInLight(Color off, Color on, float level) const {
-  if (level >= 1 || level <= 0) return rgbOf(level > 0 ? on : off);
-  const double gamma = curve_.gamma();
-  const Rgb from = rgbOf(off);
-  Rgb mixed = rgbOf(on);
-  for (std::size_t c = 0; c < mixed.size(); ++c) {
-    const double light = std::lerp(std::pow(from[c], gamma), std::pow(mixed[c], gamma), level);
-    mixed[c] = static_cast<float>(std::round(std::pow(light, 1 / gamma) * 255) / 255);
-  }
-  return mixed;
+Color FigurePainter::mixInLight(Color off, Color on, float level) const {
+  const auto mixed = [&](std::uint8_t from, std::uint8_t to) {
+    if (from == to) return to;
+    const double light = std::lerp(lights_[from], lights_[to], static_cast<double>(level));
+    return static_cast<std::uint8_t>(std::lround(std::pow(light, 1 / curve_.gamma()) * 255));
+  };
+  const auto isGrey = [](Color color) { return color.red == color.green && color.red == color.blue; };
+  const std::uint8_t red = mixed(off.red, on.red);
+  if (isGrey(off) && isGrey(on)) return {red, red, red};
+  return {red, mixed(off.green, on.green), mixed(off.blue, on.blue)};
 }
 
 void FigurePainter::drawPlainly(const Drawable& drawable, const FigureBody& body, float level) {
-  const Outline outline{body.shape, body.corners};
-  const Rgb color = mixInLight(body.off, body.on, level);
+  const Outline outline{body.shape, &body.corners};
+  const Color color = colorAt(body.off, body.on, level);
   switch (body.fill) {
     case Figure::Fill::Plain:
       return canvas_.fill(body.box, outline, color);
     case Figure::Fill::Checks:
       return canvas_.checker(body.box, patternOf(body, {body.box}), color,
-                             mixInLight(body.otherOff, body.otherOn, level));
+                             colorAt(body.otherOff, body.otherOn, level));
     case Figure::Fill::Arms:
       for (const Box& arm : body.arms) canvas_.fill(arm, {}, color);
       return;
     case Figure::Fill::Text:
-      return forInk(drawable, body.box, [&](const Box& box, const Sheet& ink) {
-        canvas_.paint(box, {}, {ink, 0, color});
-      });
+      return forInk(drawable, body.box,
+                    [&](const Box& box, const Sheet& ink) { canvas_.write(box, ink, color); });
     case Figure::Fill::Picture:
       if (level > 0 && level < 1)
         return canvas_.mix(body.box, outline, paintOf(drawable, kPictureOff), paintOf(drawable, kPictureOn),
@@ -142,7 +153,7 @@ void FigurePainter::drawPlainly(const Drawable& drawable, const FigureBody& body
 
 void FigurePainter::drawShaded(const Drawable& drawable, const FigureBody& body, const Pose& pose,
                                float level) {
-  const Outline outline{body.shape, body.corners};
+  const Outline outline{body.shape, &body.corners};
   Shading shading{.rotation = pose.rotation,
                   .opacity = pose.opacity,
                   .tones = tonesOf(body, pose.contrast, level, curve_, curve_.lightOf(background_)),
@@ -172,8 +183,8 @@ void FigurePainter::drawShaded(const Drawable& drawable, const FigureBody& body,
     case Figure::Fill::Text:
       shading.kind = Shading::Picture;
       return forInk(drawable, pose.box, [&](const Box& box, const Sheet& ink) {
-        shading.on = {ink, 0, rgbOf(body.on)};
-        shading.off = {ink, 0, rgbOf(body.off)};
+        shading.on = {ink, 0, body.on};
+        shading.off = {ink, 0, body.off};
         canvas_.shade(box, {}, shading);
       });
     case Figure::Fill::Dots:
@@ -195,11 +206,11 @@ void FigurePainter::drawDots(const FigureBody& body, const Pose& pose, const Sha
 void FigurePainter::drawTrimmings(const Drawable& drawable, Pixel shift, float level, float score) {
   const Figure& figure = drawable.figure;
   const Bar& bar = figure.bar;
-  const auto fill = [&](const Box& box, Rgb color) {
+  const auto fill = [&](const Box& box, Color color) {
     canvas_.fill(box.movedBy(shift.x, shift.y), {}, color);
   };
   for (const Box& track : figure.barTracks) {
-    const Rgb color = mixInLight(background_, bar.color, bar.blinking ? level : 1);
+    const Color color = colorAt(background_, bar.color, bar.blinking ? level : 1);
     const double share = barShare(bar, score);
     if (bar.brush == BarBrush::Solid) {
       fill(barFilling(track, share), color);
@@ -207,10 +218,9 @@ void FigurePainter::drawTrimmings(const Drawable& drawable, Pixel shift, float l
     }
     for (int rung = 0; rung + 1 <= share * kBarRungs; ++rung) fill(barRung(track, rung), color);
   }
-  for (const Box& mark : figure.barMarks) fill(mark, rgbOf(bar.frame.value_or(bar.color)));
+  for (const Box& mark : figure.barMarks) fill(mark, bar.frame.value_or(bar.color));
   if (figure.label.ink)
-    canvas_.paint(figure.label.box.movedBy(shift.x, shift.y), {},
-                  {drawable.sheets[kLabel], 0, rgbOf(figure.labelColor)});
+    canvas_.write(figure.label.box.movedBy(shift.x, shift.y), drawable.sheets[kLabel], figure.labelColor);
 }
 
 }  // namespace photic

@@ -29,11 +29,14 @@ class FigurePainter {
   void rehearseAll(std::span<const Sheet> sheets);
 
   // These do not allocate, once rehearsed.
-  void clear();
+  void clear() { canvas_.clear(); }
   void draw(const Drawable& drawable, const Layer& layer);
+  void endFrame() { canvas_.endFrame(); }
 
  private:
-  Rgb mixInLight(Color off, Color on, float level) const;
+  Color colorAt(Color off, Color on, float level) const;
+  Color mixInLight(Color off, Color on, float level) const;
+  Pixel drawBody(const Drawable& drawable, const FigureBody& body, float level, std::int32_t frame);
   void drawPlainly(const Drawable& drawable, const FigureBody& body, float level);
   void drawShaded(const Drawable& drawable, const FigureBody& body, const Pose& pose, float level);
   void drawDots(const FigureBody& body, const Pose& pose, const Shading& shading);
@@ -43,6 +46,7 @@ class FigurePainter {
   Color background_;
   MonitorCurve curve_;
   bool shadesLevels_;  // a level between dark and lit needs the dither or the photometer's table
+  std::array<double, 256> lights_{};  // of each value, by the gamma
   std::vector<Point> dots_;
 };
 

@@ -3,23 +3,21 @@
 namespace photic {
 namespace {
 
-constexpr int kAtlasSide = 1024;
-// Each is a call to the driver in every frame.
+// Each is laid out anew in every frame.
 constexpr std::size_t kMostGlyphs = 100;
 
 }  // namespace
 
-GlyphAtlas::GlyphAtlas(Canvas& canvas) : whole_(canvas.addSheet(Bitmap(kAtlasSide, kAtlasSide, 1))) {}
+GlyphAtlas::GlyphAtlas(Canvas& canvas)
+    : whole_(canvas.addSheet(Bitmap(SheetPacker::kSide, SheetPacker::kSide, 1))) {}
 
 std::optional<Box> GlyphAtlas::areaOf(GlyphId glyph, double size, std::vector<Upload>& uploads) {
   if (const auto known = areas_.find({glyph, size}); known != areas_.end()) return known->second;
   Bitmap ink = typesetter_.draw(glyph, size);
-  const Box row = row_.width + ink.width <= kAtlasSide ? row_ : Box{0, row_.bottom(), 0, 0};
-  const Box area{row.width, row.top, ink.width, ink.height};
-  if (area.right() > kAtlasSide || area.bottom() > kAtlasSide) return std::nullopt;
-  row_ = {0, row.top, area.right(), std::max(row.height, area.height)};
-  uploads.push_back({.texture = whole_.texture, .corner = {area.left, area.top}, .pixels = std::move(ink)});
-  return areas_[{glyph, size}] = area;
+  const std::optional<Box> area = packer_.place(ink.width, ink.height);
+  if (!area) return std::nullopt;
+  uploads.push_back({.texture = whole_.texture, .corner = {area->left, area->top}, .pixels = std::move(ink)});
+  return areas_[{glyph, size}] = *area;
 }
 
 std::vector<AtlasGlyph> GlyphAtlas::set(const Stimulus& text, const Box& box, std::vector<Upload>& uploads) {

@@ -21,7 +21,7 @@ class GlyphAtlas {
   Sheet whole_;
   Typesetter typesetter_;
   std::map<std::pair<GlyphId, double>, Box> areas_;
-  Box row_;  // what is taken of the lowest row of glyphs
+  SheetPacker packer_;
 };
 
 }  // namespace photic

@@ -43,6 +43,7 @@ Renderer::~Renderer() = default;
 void Renderer::draw(std::span<const Layer> layers) {
   state_->painter.clear();
   for (const Layer& layer : layers) state_->painter.draw(state_->drawables.at(layer.stimulus), layer);
+  state_->painter.endFrame();
 }
 
 std::string renderPng(const Scene& scene, std::span<const Layer> layers, int maxWidth) {

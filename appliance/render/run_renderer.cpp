@@ -17,7 +17,7 @@ RunRenderer::RunRenderer(const Pool& pool, Clock& clock, const TextureLimits& li
       leadTicks_(std::max<std::int64_t>(1, pool.stage.ticksIn(kLoadLeadSeconds))) {
   present_.reserve(PictureLoader::kMostDeliveries);
   painter_.clear();
-  painter_.canvas().inMiniature([&] { rehearse(pool); });
+  painter_.canvas().rehearse([&] { rehearse(pool); });
   painter_.canvas().finish();
   painter_.clear();
 }
@@ -120,6 +120,7 @@ void RunRenderer::draw(std::span<const Layer> layers) {
   for (const Layer& layer : layers) {
     if (const Drawable* drawable = find(layer.stimulus)) painter_.draw(*drawable, layer);
   }
+  painter_.endFrame();
 }
 
 }  // namespace photic

@@ -5,6 +5,82 @@
 // The canvas's GLSL. ScreenLight does the same arithmetic, and a test holds the two together.
 namespace photic::shaders {
 
+// Steps by the plastic number's two ratios spread the thresholds evenly along any line. The margins keep a
+// whole value whole despite rounding.
+inline constexpr const char* kThreshold = R"(
+float threshold(vec2 at) {
+#ifdef DITHER
+  return clamp(fract(dot(at, vec2(0.7548776662, 0.5698402910))), 0.01, 0.99);
+#else
+  return 0.5;
+#endif
+}
+)";
+
+// ShapeBatch's. The kind is (1, 0) for checks, whose details are their pattern and their second tone, and (0,
+// 1) for ink, whose details are the places of its sheet.
+inline constexpr const char* kBatchVaryings = R"(
+precision highp float;
+varying vec4 tone;
+#ifdef SHADES
+varying vec2 pixel;
+#endif
+#if defined(CHECKS) || defined(INK)
+varying vec2 kind;
+varying vec2 place;
+varying vec4 detail;
+varying vec4 secondDetail;
+#endif
+)";
+
+// A corner's third number is its slot.
+inline constexpr const char* kBatchVertex = R"(
+attribute vec4 corner;
+uniform vec4 slots[3 * SLOTS];
+#if defined(CHECKS) || defined(INK)
+uniform vec4 details[2 * SLOTS];
+#endif
+uniform vec2 screen;
+void main() {
+  int slot = int(corner.z);
+  vec4 sides = slots[3 * slot];
+  vec4 origin = slots[3 * slot + 1];
+  vec2 at = origin.xy + corner.x * sides.xy + corner.y * sides.zw;
+  gl_Position = vec4(at, 0.0, 1.0);
+  tone = slots[3 * slot + 2];
+#ifdef SHADES
+  pixel = (0.5 + vec2(0.5, -0.5) * at) * screen;
+#endif
+#if defined(CHECKS) || defined(INK)
+  kind = origin.zw;
+  place = corner.xy;
+  detail = details[2 * slot];
+  secondDetail = details[2 * slot + 1];
+#endif
+})";
+
+// The nudge decides for a pixel whose centre lies exactly on the edge of a square, where rounding would fray
+// it.
+inline constexpr const char* kBatch = R"(
+uniform sampler2D ink;
+void main() {
+  vec4 color = tone;
+#ifdef CHECKS
+  vec2 square = min(floor((max(place, 0.0) + 0.00001) * detail.xy + detail.zw), ceil(detail.xy - 0.0001) - 1.0);
+  if (kind.x > 0.5 && mod(square.x + square.y, 2.0) > 0.5) color = secondDetail;
+#endif
+#ifdef SHADES
+  color.rgb = floor(color.rgb + threshold(floor(pixel) + 0.5));
+#endif
+  color.rgb /= 255.0;
+#ifdef INK
+  float cover = texture2D(ink, clamp(detail.xy + place * detail.zw, secondDetail.xy, secondDetail.zw)).a;
+  if (kind.y > 0.5) color *= cover;
+#endif
+  gl_FragColor = color;
+})";
+
+// The rest are for what is drawn by itself.
 inline constexpr const char* kVertex = R"(
 attribute vec4 corner;
 uniform vec4 box;
@@ -31,19 +107,7 @@ vec2 within(vec2 at, vec4 area, vec4 limits) { return clamp(area.xy + at * area.
 vec4 onAt(vec2 at) { return painted(texture2D(onTexture, within(at, onSheet[0], onSheet[1])), on); }
 vec4 offAt(vec2 at) { return painted(texture2D(offTexture, within(at, offSheet[0], offSheet[1])), off); }
 vec3 power(vec3 value, float exponent) { return pow(max(value, 1e-12), vec3(exponent)); }
-
-// The nudge decides for a pixel whose centre lies exactly on an edge, where rounding would fray it.
-bool onFirstSquares(vec2 at) {
-  vec2 square = min(floor((at + 0.00001) * pattern.xy + pattern.zw), ceil(pattern.xy) - 1.0);
-  return mod(square.x + square.y, 2.0) < 0.5;
-}
 )";
-
-inline constexpr const char* kFill = "void main() { gl_FragColor = on; }";
-
-inline constexpr const char* kChecker = R"(
-varying vec2 place;
-void main() { gl_FragColor = onFirstSquares(place) ? on : off; })";
 
 inline constexpr const char* kPaint = R"(
 varying vec2 place;
@@ -78,9 +142,8 @@ void main() {
 // A texel would otherwise be a float of 16 bits, whose error the dither would show.
 inline constexpr const char* kExactTexels = "precision highp sampler2D;\n";
 
-// In the order of Shading::Kind.
-inline constexpr std::array kShadeKinds{"#define PLAIN\n", "#define CHECKS\n", "#define GRATING\n",
-                                        "#define PICTURE\n", "#define DOTS\n"};
+// In the order of Shading::Kind, from Grating.
+inline constexpr std::array kShadeKinds{"#define GRATING\n", "#define PICTURE\n", "#define DOTS\n"};
 
 // A measured curve is a texture of this width with two rows: from values to the root of light, and back. Each
 // texel holds both ends of one step, in 16 bits each.
@@ -122,16 +185,6 @@ vec3 valueOf(vec3 light) { return 255.0 * power(light, 1.0 / gamma); }
 
 vec3 overGround(vec4 texel) { return lightOf(255.0 * texel.rgb + (1.0 - texel.a) * groundValue); }
 
-// Steps by the plastic number's two ratios spread the thresholds evenly along any line. The margins keep a whole
-// value whole despite rounding.
-float threshold(vec2 at) {
-#ifdef DITHER
-  return clamp(fract(dot(at, vec2(0.7548776662, 0.5698402910))), 0.01, 0.99);
-#else
-  return 0.5;
-#endif
-}
-
 void main() {
   vec2 at = floor(pixel) + 0.5;
   vec2 from = at - rotation.xy;
@@ -139,12 +192,7 @@ void main() {
   vec2 place = (upright - box.xy) / box.zw;
   float cover = opacity;
 
-  // For the first two, the tones have been made values already.
-#if defined(PLAIN)
-  vec3 value = first;
-#elif defined(CHECKS)
-  vec3 value = onFirstSquares(max(place, 0.0)) ? first : second;
-#elif defined(GRATING)
+#if defined(GRATING)
   float wave = 0.5 + 0.5 * sin(6.2831853072 * fract(place.x * pattern.x + pattern.z));
   cover *= exp(-pair.x * dot(place - 0.5, place - 0.5));
   vec3 value = valueOf(mix(groundLight, mix(second, first, wave), cover));
