@@ -1,6 +1,7 @@
 #include "appliance/script/screen_light.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "appliance/script/picture_sketch.h"
 #include "appliance/script/tones.h"
@@ -12,6 +13,7 @@ namespace {
 constexpr std::uint8_t kOpaque = 255;
 constexpr int kTellingFrames = 6;
 constexpr std::size_t kMostShadedKept = 8192;
+constexpr std::size_t kMostPosesKept = 40'000;
 constexpr std::size_t kMostDotsKept = 3'000'000;
 // A shaded picture is read in every frame, so all must fit among the bitmaps that are kept.
 constexpr double kMostWholeShadedBytes = 24e6;
@@ -207,7 +209,7 @@ Coat::Rgba ScreenLight::texel(const Figure& figure, const TintedPicture& picture
   const Between between(bitmap, point);
   const double alpha = between.part(3);
   const auto byte = [](double value) {
-    return static_cast<std::uint8_t>(std::lround(std::clamp(value, 0.0, 255.0)));
+    return static_cast<std::uint8_t>((static_cast<int>(2 * std::clamp(value, 0.0, 255.0)) + 1) / 2);
   };
   const auto tinted = [&](std::size_t channel, std::uint8_t tint) {
     return byte(between.part(channel) * picture.gain + alpha * tint / 255);
@@ -317,42 +319,50 @@ Light ScreenLight::paint(const Light& below, const Coat& coat, float level) cons
 ScreenLight::Shaded& ScreenLight::shadedIn(const ScreenCue& cue, std::int64_t frame) {
   if (shaded_.size() > kMostShadedKept || dotsKept_ > kMostDotsKept) {
     shaded_.clear();
-    dotsKept_ = 0;
+    dotsKept_ = posesKept_ = 0;
   }
   auto known = shaded_.find(&cue);
   if (known == shaded_.end()) known = shaded_.emplace(&cue, Shaded{figureOf(cue)}).first;
   Shaded& shaded = known->second;
   const std::int64_t own = cue.isAnimated() ? frame - cue.begin : 0;
-  if (shaded.frame != own) shaded.pose = poseOf(shaded.figure, shaded.frame = own);
+  if (std::exchange(shaded.frame, own) == own) return shaded;
+  if (own == std::ssize(shaded.poses) && posesKept_ < kMostPosesKept) {
+    shaded.poses.push_back(poseOf(shaded.figure, own));
+    ++posesKept_;
+  }
+  shaded.pose = own < std::ssize(shaded.poses) ? shaded.poses[static_cast<std::size_t>(own)]
+                                               : poseOf(shaded.figure, own);
   return shaded;
 }
 
 Light ScreenLight::shadeDots(Light light, Shaded& shaded, Pixel pixel, float level) {
   const Figure& figure = shaded.figure;
   const auto [known, isNew] = shaded.dots.try_emplace(shaded.frame);
-  std::vector<std::array<float, 2>>& dots = known->second;
+  std::vector<Dot>& dots = known->second;
   if (isNew) {
-    dots.resize(static_cast<std::size_t>(figure.dots.count));
-    for (int index = 0; auto& dot : dots) {
-      const Point center = dotOf(figure, shaded.pose, index++);
-      dot = {static_cast<float>(center.x), static_cast<float>(center.y)};
+    dots.reserve(static_cast<std::size_t>(figure.dots.count));
+    for (int index = 0; index < figure.dots.count; ++index) {
+      const Point center = dotOf(figure, shaded.pose, index);
+      dots.push_back({static_cast<float>(center.x), static_cast<float>(center.y), index});
     }
-    // They are all alike, so their order hardly shows.
-    std::ranges::sort(dots);
+    std::ranges::sort(dots, {}, &Dot::x);
     dotsKept_ += dots.size() + 16;
   }
   const auto reach = static_cast<float>(figure.dots.size / 2 + 0.5);
   const auto x = static_cast<float>(pixel.center().x);
   const auto y = static_cast<float>(pixel.center().y);
-  for (auto dot = std::ranges::lower_bound(dots, std::array{x - reach, 0.0F});
-       dot != dots.end() && dot->front() < x + reach; ++dot) {
-    if (std::abs(dot->back() - y) >= reach) continue;
-    const float cover =
-        std::min(reach - std::hypot(dot->front() - x, dot->back() - y), 1.0F) * shaded.pose.opacity;
-    if (cover <= 0) continue;
-    const Light own = tonesOf(figure, shaded.pose.contrast, level, curve_, background_).first;
-    light = over(light, mixOf(background_, own, cover), cover);
+  dotCovers_.clear();
+  for (auto dot = std::ranges::lower_bound(dots, x - reach, {}, &Dot::x);
+       dot != dots.end() && dot->x < x + reach; ++dot) {
+    if (std::abs(dot->y - y) >= reach) continue;
+    const float cover = std::min(reach - std::hypot(dot->x - x, dot->y - y), 1.0F) * shaded.pose.opacity;
+    if (cover > 0) dotCovers_.emplace_back(dot->index, cover);
   }
+  if (dotCovers_.empty()) return light;
+  // In the order in which they are drawn, which shows where a rim lies over another dot.
+  std::ranges::sort(dotCovers_);
+  const Light own = tonesOf(figure, shaded.pose.contrast, level, curve_, background_).first;
+  for (const auto& [index, cover] : dotCovers_) light = over(light, mixOf(background_, own, cover), cover);
   return light;
 }
 

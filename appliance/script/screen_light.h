@@ -63,12 +63,18 @@ class ScreenLight {
   Light background() const { return background_; }
 
  private:
+  struct Dot {
+    float x = 0;
+    float y = 0;
+    int index = 0;
+  };
   // A shaded cue, with what has been worked out for its frames.
   struct Shaded {
     Figure figure;
     std::int64_t frame = -1;
     Pose pose;
-    std::unordered_map<std::int64_t, std::vector<std::array<float, 2>>> dots;
+    std::vector<Pose> poses;  // of its first frames, since each pixel goes through them anew
+    std::unordered_map<std::int64_t, std::vector<Dot>> dots;  // from left to right
   };
 
   bool isSketched(const Figure& figure) const;
@@ -95,6 +101,8 @@ class ScreenLight {
   Box patch_;
   std::unordered_map<const ScreenCue*, Shaded> shaded_;
   std::size_t dotsKept_ = 0;
+  std::size_t posesKept_ = 0;
+  std::vector<std::pair<int, float>> dotCovers_;  // at one pixel, by index
 };
 
 }  // namespace photic
