@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "appliance/render/shaders.h"
-#include "appliance/render/shape_batch.h"
 #include "appliance/script/dots.h"
 #include "core/error.h"
 
@@ -56,10 +55,6 @@ void setPaint(const LoneProgram::Side& side, const Paint& paint) {
               paint.gain);
   glActiveTexture(side.unit);
   glBindTexture(GL_TEXTURE_2D, paint.sheet.texture);
-}
-
-ShapeBatch::Tone opaqueTone(Color color) {
-  return {1.0F * color.red, 1.0F * color.green, 1.0F * color.blue, 1};
 }
 
 GLenum formatOf(int channels) { return channels == 1 ? GL_ALPHA : GL_RGBA; }
@@ -112,6 +107,8 @@ struct Canvas::State {
   // spot at a time, and drawing all else for it would take most of its time.
   std::optional<Box> window;
 
+  bool hides(const Box& box) const { return window && !box.meets(*window); }
+
   void findWindow() {
     window.reset();
     if (glIsEnabled(GL_SCISSOR_TEST) == GL_FALSE) return;
@@ -141,7 +138,7 @@ struct Canvas::State {
   ShapeBatch::Tone toneOf(const Light& light, float opacity) const {
     ShapeBatch::Tone tone = toneOf(mixOf(curve.lightOf(background), light, opacity));
     if (opacity == 1) return tone;
-    const ShapeBatch::Tone ground = opaqueTone(background);
+    const ShapeBatch::Tone ground = ShapeBatch::opaque(background);
     float through = std::floor(255 * (1 - opacity) + 0.5F);
     for (std::size_t c = 0; c < 3; ++c) {
       const float least = std::floor(tone[c] + (dither ? 0.01F : 0.5F));
@@ -153,15 +150,20 @@ struct Canvas::State {
     return tone;
   }
 
+  ShapeBatch::Placement placementOf(const Box& box, const Outline& outline = {}) const {
+    return ShapeBatch::placementOf(box, outline, {width, height});
+  }
+
   void shadeInBatch(const Box& box, const Outline& outline, const Shading& shading) {
-    const ShapeBatch::Placement placement = batch.placementOf(box, outline, shading.rotation);
+    const ShapeBatch::Placement placement =
+        ShapeBatch::placementOf(box, outline, shading.rotation, {width, height});
+    batch.shadeNext();
     const ShapeBatch::Tone first = toneOf(shading.tones.first, shading.opacity);
     if (shading.kind == Shading::Checks) {
       batch.addChecks(placement, shading.pattern, first, toneOf(shading.tones.second, shading.opacity));
     } else {
       batch.add(placement, outline.shape, first);
     }
-    batch.shadeLast();
   }
 
   const LoneProgram& use(Shader shader, const Box& box) {
@@ -321,33 +323,33 @@ void Canvas::clear() {
   state_->findWindow();
 }
 
-bool Canvas::hides(const Box& box) const { return state_->window && !box.meets(*state_->window); }
+bool Canvas::hides(const Box& box) const { return state_->hides(box); }
 
 void Canvas::endFrame() { state_->batch.draw(); }
 
 void Canvas::fill(const Box& box, const Outline& outline, Color color) {
-  if (hides(box)) return;
-  ShapeBatch& batch = state_->batch;
-  batch.add(batch.placementOf(box, outline), outline.shape, opaqueTone(color));
+  if (!hides(box))
+    state_->batch.add(state_->placementOf(box, outline), outline.shape, ShapeBatch::opaque(color));
 }
 
-void Canvas::fill(const Box& box, const Outline& outline, const Light& light) {
-  if (hides(box)) return;
-  ShapeBatch& batch = state_->batch;
-  batch.add(batch.placementOf(box, outline), outline.shape, state_->toneOf(light));
-  batch.shadeLast();
+void Canvas::fill(const PlainShape& shape, const ShapeBatch::Tone& tone) {
+  if (!state_->hides(shape.box)) state_->batch.add(shape.placement, shape.shape, tone);
+}
+
+void Canvas::fill(const PlainShape& shape, const Light& light) {
+  if (hides(shape.box)) return;
+  state_->batch.shadeNext();
+  state_->batch.add(shape.placement, shape.shape, state_->toneOf(light));
 }
 
 void Canvas::checker(const Box& box, const Pattern& pattern, Color first, Color other) {
   if (hides(box)) return;
-  ShapeBatch& batch = state_->batch;
-  batch.addChecks(batch.placementOf(box, {}), pattern, opaqueTone(first), opaqueTone(other));
+  state_->batch.addChecks(state_->placementOf(box), pattern, ShapeBatch::opaque(first),
+                          ShapeBatch::opaque(other));
 }
 
 void Canvas::write(const Box& box, const Sheet& ink, Color color) {
-  if (hides(box)) return;
-  ShapeBatch& batch = state_->batch;
-  batch.addInk(batch.placementOf(box, {}), ink, opaqueTone(color));
+  if (!hides(box)) state_->batch.addInk(state_->placementOf(box), ink, ShapeBatch::opaque(color));
 }
 
 void Canvas::paint(const Box& box, const Outline& outline, const Paint& paint) {

@@ -5,12 +5,19 @@
 #include <memory>
 #include <span>
 
-#include "appliance/render/outline.h"
+#include "appliance/render/shape_batch.h"
 #include "appliance/script/monitor_curve.h"
 #include "appliance/script/pose.h"
 #include "appliance/script/tones.h"
 
 namespace photic {
+
+// An opaque and upright shape, with all that is the same in every frame.
+struct PlainShape {
+  Box box;
+  FigureBody::Shape shape = FigureBody::Shape::Box;
+  ShapeBatch::Placement placement;
+};
 
 // A sheet's colours times `gain`, plus `tint` as far as it is opaque.
 struct Paint {
@@ -56,8 +63,9 @@ class Canvas {
   // Starts a frame. The first use of each kind of drawing compiles its shader; later ones do not allocate.
   void clear();
   void fill(const Box& box, const Outline& outline, Color color);
-  // As shade() would, if it is opaque and upright.
-  void fill(const Box& box, const Outline& outline, const Light& light);
+  void fill(const PlainShape& shape, const ShapeBatch::Tone& tone);
+  // As shade() would.
+  void fill(const PlainShape& shape, const Light& light);
   void checker(const Box& box, const Pattern& pattern, Color first, Color other);
   void write(const Box& box, const Sheet& ink, Color color);
   void paint(const Box& box, const Outline& outline, const Paint& paint);

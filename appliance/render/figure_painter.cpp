@@ -8,6 +8,10 @@ namespace {
 
 enum SheetOf : std::size_t { kPictureOn, kPictureOff, kText, kLabel };
 
+bool isMoved(const Layer& layer) { return layer.dx != 0 || layer.dy != 0 || layer.scale != 1; }
+
+bool hasTrimmings(const Figure& figure) { return figure.label.ink || !figure.barTracks.empty(); }
+
 FigureBody moved(FigureBody body, const Layer& layer) {
   for (Box* box : {&body.box, &body.arms[0], &body.arms[1]}) {
     *box = boxAround({box->center().x + layer.dx, box->center().y + layer.dy}, 1.0 * box->width * layer.scale,
@@ -40,13 +44,27 @@ std::array<Box, 3> piecesOfCross(const std::array<Box, 2>& arms) {
 
 }  // namespace
 
+Drawable drawableOf(Figure figure, int screenWidth, int screenHeight) {
+  std::optional<Drawable::Plain> plain;
+  if (figure.fill == Figure::Fill::Plain && !figure.shaded && !hasTrimmings(figure)) {
+    const Point screen{1.0 * screenWidth, 1.0 * screenHeight};
+    plain = {{figure.box, figure.shape,
+              ShapeBatch::placementOf(figure.box, {figure.shape, &figure.corners}, screen)},
+             ShapeBatch::opaque(figure.on),
+             ShapeBatch::opaque(figure.off)};
+  }
+  return {.figure = std::move(figure), .plain = plain};
+}
+
 FigurePainter::FigurePainter(const Scene& scene)
     : canvas_(scene),
       background_(scene.background),
       curve_(scene.gamma, scene.luminances),
       shadesLevels_(scene.dither || curve_.isMeasured()) {
-  for (std::size_t value = 0; value < lights_.size(); ++value)
+  for (std::size_t value = 0; value < lights_.size(); ++value) {
     lights_[value] = std::pow(static_cast<float>(value) / 255, curve_.gamma());
+    edges_[value] = std::pow(std::max(0.0, static_cast<double>(value) - 0.5) / 255, curve_.gamma());
+  }
   dots_.reserve(kMostDots);
 }
 
@@ -80,14 +98,29 @@ void FigurePainter::rehearseAll(std::span<const Sheet> sheets) {
 }
 
 void FigurePainter::draw(const Drawable& drawable, const Layer& layer) {
+  if (!drawable.plain || isMoved(layer)) return drawAny(drawable, layer);
+  if (layer.level > 0 && layer.level < 1) return drawBetween(drawable, layer.level);
+  canvas_.fill(drawable.plain->shape, layer.level > 0 ? drawable.plain->on : drawable.plain->off);
+}
+
+// These two are kept out of draw(), which would otherwise set up their stack for every shape.
+[[gnu::noinline]] void FigurePainter::drawBetween(const Drawable& drawable, float level) {
+  const Figure& figure = drawable.figure;
+  const PlainShape& shape = drawable.plain->shape;
+  if (shadesLevels_)
+    return canvas_.fill(shape, mixOf(curve_.lightOf(figure.off), curve_.lightOf(figure.on), level));
+  canvas_.fill(shape, ShapeBatch::opaque(mixInLight(figure.off, figure.on, level)));
+}
+
+[[gnu::noinline]] void FigurePainter::drawAny(const Drawable& drawable, const Layer& layer) {
   const Figure& figure = drawable.figure;
   const float level = std::clamp(layer.level, 0.0F, 1.0F);
-  if (layer.dx != 0 || layer.dy != 0 || layer.scale != 1) {
+  if (isMoved(layer)) {
     drawBody(drawable, moved(figure, layer), level, layer.frame);
     return;
   }
   const Pixel shift = drawBody(drawable, figure, level, layer.frame);
-  if (figure.label.ink || !figure.barTracks.empty()) drawTrimmings(drawable, shift, level, layer.score);
+  drawTrimmings(drawable, shift, level, layer.score);
 }
 
 // Returns how far it has come from its first place.
@@ -95,11 +128,6 @@ Pixel FigurePainter::drawBody(const Drawable& drawable, const FigureBody& body, 
                               std::int32_t frame) {
   if (!body.shaded && !(shadesLevels_ && level > 0 && level < 1)) {
     drawPlainly(drawable, body, level);
-    return {};
-  }
-  if (!body.shaded && body.fill == Figure::Fill::Plain) {
-    canvas_.fill(body.box, {body.shape, &body.corners},
-                 mixOf(curve_.lightOf(body.off), curve_.lightOf(body.on), level));
     return {};
   }
   const Pose pose = poseOf(body, frame);
@@ -114,14 +142,13 @@ Color FigurePainter::colorAt(Color off, Color on, float level) const {
 // Rounded here to the monitor's 8 bits, so that every GPU sends the same value.
 Color FigurePainter::mixInLight(Color off, Color on, float level) const {
   const auto mixed = [&](std::uint8_t from, std::uint8_t to) {
-    if (from == to) return to;
-    const double light = std::lerp(lights_[from], lights_[to], static_cast<double>(level));
-    return static_cast<std::uint8_t>(std::lround(std::pow(light, 1 / curve_.gamma()) * 255));
+    const double light = lights_[from] + level * (lights_[to] - lights_[from]);
+    std::size_t value = 0;
+#pragma GCC unroll 8
+    for (std::size_t step = 128; step > 0; step /= 2) value += edges_[value + step] <= light ? step : 0;
+    return static_cast<std::uint8_t>(value);
   };
-  const auto isGrey = [](Color color) { return color.red == color.green && color.red == color.blue; };
-  const std::uint8_t red = mixed(off.red, on.red);
-  if (isGrey(off) && isGrey(on)) return {red, red, red};
-  return {red, mixed(off.green, on.green), mixed(off.blue, on.blue)};
+  return {mixed(off.red, on.red), mixed(off.green, on.green), mixed(off.blue, on.blue)};
 }
 
 void FigurePainter::drawPlainly(const Drawable& drawable, const FigureBody& body, float level) {

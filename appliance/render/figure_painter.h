@@ -14,7 +14,18 @@ struct Drawable {
   Figure figure;
   std::array<Sheet, kBitmapsOfFigure> sheets;  // in the order of bitmapsOf()
   std::vector<AtlasGlyph> glyphs;              // in place of its text's sheet, if there are any
+
+  // For a figure that is no more than a plain shape, as most of a crowd are.
+  struct Plain {
+    PlainShape shape;
+    ShapeBatch::Tone on;
+    ShapeBatch::Tone off;
+  };
+  std::optional<Plain> plain;
 };
+
+// Without its bitmaps yet, for a screen of this size. It needs no GPU.
+Drawable drawableOf(Figure figure, int screenWidth, int screenHeight);
 
 // Draws figures on a canvas of its own. It is made, used and destroyed with one context attached.
 class FigurePainter {
@@ -34,6 +45,8 @@ class FigurePainter {
   void endFrame() { canvas_.endFrame(); }
 
  private:
+  void drawBetween(const Drawable& drawable, float level);
+  void drawAny(const Drawable& drawable, const Layer& layer);
   Color colorAt(Color off, Color on, float level) const;
   Color mixInLight(Color off, Color on, float level) const;
   Pixel drawBody(const Drawable& drawable, const FigureBody& body, float level, std::int32_t frame);
@@ -47,6 +60,7 @@ class FigurePainter {
   MonitorCurve curve_;
   bool shadesLevels_;  // a level between dark and lit needs the dither or the photometer's table
   std::array<double, 256> lights_{};  // of each value, by the gamma
+  std::array<double, 256> edges_{};   // the light from which each value is the nearest
   std::vector<Point> dots_;
 };
 

@@ -31,7 +31,8 @@ PictureLoader::PictureLoader(const Pool& pool, Canvas& canvas, Clock& clock, std
       largestTexture_(canvas.largestTexture()),
       atlas_(canvas) {
   const auto add = [&](const Stimulus& stimulus, const Courses* courses) {
-    residents_.emplace_back(Drawable{forStimulus(stimulus, [&] { return maker_.make(stimulus, courses); })});
+    residents_.emplace_back(drawableOf(forStimulus(stimulus, [&] { return maker_.make(stimulus, courses); }),
+                                       pool.stage.mode->width, pool.stage.mode->height));
   };
   add(pool.stage.patchStimulus(), nullptr);
   for (const Script& script : pool.scripts) {
@@ -153,7 +154,7 @@ Sheet PictureLoader::sheetOf(BitmapId id, Delivery& delivery) {
 void PictureLoader::deliver(const ScreenCue& cue, std::unique_ptr<Delivery> delivery,
                             const std::atomic<bool>& over) {
   Drawable& drawable = delivery->drawable;
-  drawable.figure = maker_.make(cue);
+  drawable = drawableOf(maker_.make(cue), pool_.stage.mode->width, pool_.stage.mode->height);
   for (tidy(); !over && mustWait(*delivery); tidy()) bell_->waitUntil(clock_.now() + kLoaderNap);
   if (over || delivery->until <= shownPosition) return;
   if (out_.size() == kMostDeliveries)

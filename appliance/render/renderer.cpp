@@ -21,14 +21,15 @@ struct Renderer::State {
     std::vector<Sheet> sheets;  // by bitmap
     for (const Stimulus& stimulus : scene.stimuli) {
       const auto own = courses.find(drawables.size());
-      Drawable& drawable = drawables.emplace_back();
       try {
-        drawable.figure = maker.make(stimulus, own != courses.end() ? &own->second : nullptr);
+        drawables.push_back(drawableOf(maker.make(stimulus, own != courses.end() ? &own->second : nullptr),
+                                       scene.width, scene.height));
         while (sheets.size() < maker.bitmapCount())
           sheets.push_back(painter.canvas().addSheet(maker.take(sheets.size())));
       } catch (const InputError& error) {
         throw InputError(fmt::format("The stimulus \"{}\": {}", stimulus.name, error.what()));
       }
+      Drawable& drawable = drawables.back();
       std::ranges::transform(bitmapsOf(drawable.figure), drawable.sheets.begin(),
                              [&](std::optional<BitmapId> id) { return id ? sheets[*id] : Sheet(); });
     }

@@ -55,9 +55,9 @@ std::array<Point, 3> spanOf(const Box& box, const Outline& outline) {
           Point{(c.x - b.x) * box.width, (c.y - b.y) * box.height}};
 }
 
-ShapeBatch::Placement inClipSpace(const std::array<Point, 3>& span, double width, double height) {
+ShapeBatch::Placement inClipSpace(const std::array<Point, 3>& span, Point screen) {
   const auto& [origin, across, down] = span;
-  const Point half{width / 2, -height / 2};
+  const Point half{screen.x / 2, -screen.y / 2};
   return {vec4(across.x / half.x, across.y / half.y, down.x / half.x, down.y / half.y),
           vec4(origin.x / half.x - 1, origin.y / half.y + 1, 0, 0)};
 }
@@ -65,16 +65,16 @@ ShapeBatch::Placement inClipSpace(const std::array<Point, 3>& span, double width
 }  // namespace
 
 ShapeBatch::ShapeBatch(const Scene& scene)
-    : width_(scene.width),
-      height_(scene.height),
+    : screen_{1.0 * scene.width, 1.0 * scene.height},
       dither_(scene.dither),
-      slots_(slotsOfGpu()),
-      details_(slots_.size()),
-      indices_(slots_.size() * kCircleFan.indices.size()) {
+      room_(slotsOfGpu()),
+      slots_(room_),
+      details_(room_),
+      indices_(room_ * kCircleFan.indices.size()) {
   const std::array own = boxAndCircle();
   std::vector<Vec4> corners;
-  corners.reserve(slots_.size() * own.size());
-  for (std::size_t slot = 0; slot < slots_.size(); ++slot) {
+  corners.reserve(room_ * own.size());
+  for (std::size_t slot = 0; slot < room_; ++slot) {
     for (const Vec4& corner : own) corners.push_back({corner[0], corner[1], static_cast<float>(slot)});
   }
   glGenBuffers(1, &buffer_);
@@ -85,42 +85,42 @@ ShapeBatch::ShapeBatch(const Scene& scene)
 
 ShapeBatch::~ShapeBatch() { glDeleteBuffers(1, &buffer_); }
 
-ShapeBatch::Placement ShapeBatch::placementOf(const Box& box, const Outline& outline) const {
-  return inClipSpace(spanOf(box, outline), width_, height_);
+ShapeBatch::Placement ShapeBatch::placementOf(const Box& box, const Outline& outline, Point screen) {
+  return inClipSpace(spanOf(box, outline), screen);
 }
 
 ShapeBatch::Placement ShapeBatch::placementOf(const Box& box, const Outline& outline,
-                                              const Rotation& rotation) const {
+                                              const Rotation& rotation, Point screen) {
   const auto [origin, across, down] = spanOf(box, outline);
   const Rotation turn{{}, rotation.cos, rotation.sin};
-  return inClipSpace({rotation.of(origin), turn.of(across), turn.of(down)}, width_, height_);
+  return inClipSpace({rotation.of(origin), turn.of(across), turn.of(down)}, screen);
 }
 
 void ShapeBatch::add(const Placement& placement, FigureBody::Shape shape, const Tone& tone) {
-  if (count_ == slots_.size()) draw();
-  const auto base = static_cast<std::uint16_t>(count_ * kCornersOfSlot);
-  slots_[count_++] = {placement, tone};
   std::uint16_t* to = indices_.data() + indexCount_;
+  const auto base = static_cast<std::uint16_t>(count_ * kCornersOfSlot);
+  *(slots_.data() + count_) = {placement, tone};
   indexCount_ += shape == FigureBody::Shape::Box       ? kBoxFan.write(to, base)
                  : shape == FigureBody::Shape::Ellipse ? kCircleFan.write(to, base)
                                                        : kTriangleFan.write(to, base);
+  if (++count_ == room_) draw();
 }
 
-void ShapeBatch::addChecks(const Placement& placement, const Pattern& pattern, const Tone& first,
+void ShapeBatch::addChecks(Placement placement, const Pattern& pattern, const Tone& first,
                            const Tone& second) {
-  add(placement, FigureBody::Shape::Box, first);
-  slots_[count_ - 1].placement.origin[2] = 1;
-  details_[count_ - 1] = {vec4(pattern.scale.x, pattern.scale.y, pattern.offset.x, pattern.offset.y), second};
+  placement.origin[2] = 1;
+  details_[count_] = {vec4(pattern.scale.x, pattern.scale.y, pattern.offset.x, pattern.offset.y), second};
   needs_ |= kChecks;
+  add(placement, FigureBody::Shape::Box, first);
 }
 
-void ShapeBatch::addInk(const Placement& placement, const Sheet& ink, const Tone& tone) {
+void ShapeBatch::addInk(Placement placement, const Sheet& ink, const Tone& tone) {
   if ((needs_ & kInk) != 0 && ink.texture != ink_) draw();
-  add(placement, FigureBody::Shape::Box, tone);
-  slots_[count_ - 1].placement.origin[3] = 1;
-  details_[count_ - 1] = ink.places();
+  placement.origin[3] = 1;
+  details_[count_] = ink.places();
   ink_ = ink.texture;
   needs_ |= kInk;
+  add(placement, FigureBody::Shape::Box, tone);
 }
 
 const ShapeBatch::Shader& ShapeBatch::shaderFor(unsigned needs) {
@@ -128,11 +128,11 @@ const ShapeBatch::Shader& ShapeBatch::shaderFor(unsigned needs) {
   if (shader) return *shader;
   const auto ifNeeded = [&](Need need, const char* line) { return (needs & need) != 0 ? line : ""; };
   const std::string head =
-      fmt::format("#define SLOTS {}\n{}{}{}{}{}", slots_.size(), dither_ ? "#define DITHER\n" : "",
+      fmt::format("#define SLOTS {}\n{}{}{}{}{}", room_, dither_ ? "#define DITHER\n" : "",
                   ifNeeded(kShades, "#define SHADES\n"), ifNeeded(kChecks, "#define CHECKS\n"),
                   ifNeeded(kInk, "#define INK\n"), shaders::kBatchVaryings);
   shader.emplace(head + shaders::kBatchVertex, head + shaders::kThreshold + shaders::kBatch);
-  glUniform2f(shader->find("screen"), static_cast<float>(width_), static_cast<float>(height_));
+  glUniform2f(shader->find("screen"), static_cast<float>(screen_.x), static_cast<float>(screen_.y));
   return *shader;
 }
 
@@ -165,9 +165,9 @@ void ShapeBatch::endRehearsal() {
   for (unsigned needs = 0; needs <= kAllNeeds; ++needs) {
     if ((needs & ~seen.needs) != 0) continue;
     for (const unsigned ink : (needs & kInk) != 0 ? seen.inks : std::set{0U}) {
-      add({{2, 0, 0, 2}, {-1, -1}}, FigureBody::Shape::Box, {});
       needs_ = needs;
       ink_ = ink;
+      add({{2, 0, 0, 2}, {-1, -1}}, FigureBody::Shape::Box, {});
       draw();
     }
   }

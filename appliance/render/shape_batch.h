@@ -24,20 +24,23 @@ class ShapeBatch {
     Vec4 origin;
   };
 
+  // For a screen of this size in pixels.
+  static Placement placementOf(const Box& box, const Outline& outline, Point screen);
+  static Placement placementOf(const Box& box, const Outline& outline, const Rotation& rotation,
+                               Point screen);
+  static Tone opaque(Color color) { return {1.0F * color.red, 1.0F * color.green, 1.0F * color.blue, 1}; }
+
   explicit ShapeBatch(const Scene& scene);
   ~ShapeBatch();
   ShapeBatch(const ShapeBatch&) = delete;
   ShapeBatch& operator=(const ShapeBatch&) = delete;
 
-  Placement placementOf(const Box& box, const Outline& outline) const;
-  Placement placementOf(const Box& box, const Outline& outline, const Rotation& rotation) const;
-
   // None of these allocates once it has been rehearsed. A full batch draws itself.
   void add(const Placement& placement, FigureBody::Shape shape, const Tone& tone);
-  void addChecks(const Placement& placement, const Pattern& pattern, const Tone& first, const Tone& second);
-  void addInk(const Placement& placement, const Sheet& ink, const Tone& tone);
-  // For the last one added, if its values may not be whole or it may be translucent.
-  void shadeLast() { needs_ |= kShades; }
+  void addChecks(Placement placement, const Pattern& pattern, const Tone& first, const Tone& second);
+  void addInk(Placement placement, const Sheet& ink, const Tone& tone);
+  // For the next one, if its values may not be whole or it may be translucent.
+  void shadeNext() { needs_ |= kShades; }
   // Leaves its own buffer and program in use.
   void draw();
 
@@ -64,13 +67,13 @@ class ShapeBatch {
   };
   const Shader& shaderFor(unsigned needs);
 
-  double width_;
-  double height_;
+  Point screen_;
   bool dither_;
   unsigned buffer_ = 0;
   std::array<std::optional<Shader>, kAllNeeds + 1> shaders_;
   std::optional<Rehearsed> rehearsed_;
 
+  std::size_t room_;  // slots
   std::vector<Slot> slots_;
   std::vector<std::array<Vec4, 2>> details_;  // a pattern and its second tone, or the places of a sheet
   std::vector<std::uint16_t> indices_;

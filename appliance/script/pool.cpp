@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 #include <mutex>
+#include <span>
 
 namespace photic {
 namespace {
@@ -43,13 +44,19 @@ void addToScene(Scene& scene, const Pool& pool, const std::vector<const ScreenCu
 
 void PooledScript::layersAt(const Stage& stage, std::int64_t frame, std::int64_t trial,
                             std::vector<Layer>& layers) const {
-  layers.clear();
-  for (std::uint32_t i = 0; script != nullptr && i < script->screen.size(); ++i) {
-    if (const ScreenCue& cue = script->screen[i]; cue.covers(frame))
-      layers.push_back({.stimulus = firstStimulus + i,
-                        .level = cue.levelAt(frame),
-                        .frame = cue.isAnimated() ? static_cast<std::int32_t>(frame - cue.begin) : 0});
+  // Writing over the last frame's takes fewer instructions than adding them anew.
+  auto next = layers.begin();
+  std::uint32_t stimulus = firstStimulus;
+  for (const ScreenCue& cue : script != nullptr ? std::span(script->screen) : std::span<const ScreenCue>()) {
+    if (cue.covers(frame)) {
+      if (next == layers.end()) next = layers.emplace(next);
+      *next++ = {.stimulus = stimulus,
+                 .level = cue.levelAt(frame),
+                 .frame = cue.isAnimated() ? static_cast<std::int32_t>(frame - cue.begin) : 0};
+    }
+    ++stimulus;
   }
+  layers.erase(next, layers.end());
   if (stage.patch)
     layers.push_back({kPatchStimulus, script != nullptr ? script->patchLevel(frame, trial) : 0});
 }
