@@ -47,6 +47,21 @@ void checkTextsFit(Compilation& work, std::size_t sequence, const std::vector<Fi
   }
 }
 
+void checkPictureDetail(Compilation& work, std::size_t sequence, const std::vector<Figure>& figures,
+                        const FigureMaker& maker) {
+  for (std::size_t cue = 0; cue < figures.size(); ++cue) {
+    const Figure& figure = figures[cue];
+    if (figure.fill != Figure::Fill::Picture) continue;
+    if (!maker.isCoarsened(figure.pictureOn.bitmap) && !maker.isCoarsened(figure.pictureOff.bitmap)) continue;
+    work.warn(
+        work.placeOf(sequence, work.scripts[sequence].screen[cue].stimulus),
+        fmt::format(
+            "the picture is so large that it is kept at {0} x {0} pixels at most, and loses detail. Cut "
+            "it down to what is seen of it.",
+            kMostKeptSide));
+  }
+}
+
 // Some people lay a rectangle of the background's colour under everything.
 bool isBackdrop(const Script& script, std::size_t cue, const Figure& figure, const DisplayMode& mode) {
   return cue == 0 && script.screen.size() > 1 && !script.screen[cue].wave && figure.box.width >= mode.width &&
@@ -112,6 +127,7 @@ void findHiddenStimuli(Compilation& work) {
     Script& script = work.scripts[sequence];
     const std::vector<Figure> figures = figuresOf(work, light, sequence);
     checkTextsFit(work, sequence, figures);
+    checkPictureDetail(work, sequence, figures, light.maker());
     checkShading(work, sequence, figures);
     if (script.rest && script.events.empty()) continue;
     std::vector<std::size_t> hidden = hiddenCues(light, script, figures);

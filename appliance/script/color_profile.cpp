@@ -14,12 +14,12 @@ namespace {
 using ColorProfile = CHandle<void, cmsCloseProfile>;
 using ColorTransform = CHandle<void, cmsDeleteTransform>;
 
-void transformPixels(const ColorTransform& transform, std::span<std::uint8_t> rgba) {
-  cmsDoTransform(transform.get(), rgba.data(), rgba.data(), static_cast<cmsUInt32Number>(rgba.size() / 4));
+void transformPixels(cmsHTRANSFORM transform, std::span<std::uint8_t> rgba) {
+  cmsDoTransform(transform, rgba.data(), rgba.data(), static_cast<cmsUInt32Number>(rgba.size() / 4));
 }
 
 // The many profiles of sRGB itself differ by rounding, which must not touch pictures of matched luminance.
-bool changesColors(const ColorTransform& transform) {
+bool changesColors(cmsHTRANSFORM transform) {
   std::vector<std::uint8_t> colors;
   for (const std::uint8_t level : {16, 64, 128, 192, 240}) {
     colors.insert(colors.end(), {level, level, level, 255, level, 128, 128, 255});
@@ -36,15 +36,19 @@ bool changesColors(const ColorTransform& transform) {
 
 }  // namespace
 
-void convertToSrgb(std::span<std::uint8_t> rgba, std::string_view profile) {
+SrgbConverter::SrgbConverter(std::string_view profile) {
   const ColorProfile own(cmsOpenProfileFromMem(profile.data(), static_cast<cmsUInt32Number>(profile.size())));
   if (!own) refuseColorProfile();
   if (cmsGetColorSpace(own.get()) != cmsSigRgbData) return;
   const ColorProfile srgb(cmsCreate_sRGBProfile());
-  const ColorTransform transform(
+  ColorTransform transform(
       cmsCreateTransform(own.get(), TYPE_RGBA_8, srgb.get(), TYPE_RGBA_8, INTENT_RELATIVE_COLORIMETRIC, 0));
   if (!transform) refuseColorProfile();
-  if (changesColors(transform)) transformPixels(transform, rgba);
+  if (changesColors(transform.get())) transform_ = std::move(transform);
+}
+
+void SrgbConverter::convert(std::span<std::uint8_t> rgba) const {
+  if (transform_) transformPixels(transform_.get(), rgba);
 }
 
 }  // namespace photic

@@ -85,6 +85,10 @@ void addBounds(Figure& figure) {
   }
 }
 
+bool isVast(int width, int height) {
+  return std::int64_t{width} * height > std::int64_t{kMostKeptSide} * kMostKeptSide;
+}
+
 Box largestBoxOf(const Figure& figure) {
   Box largest = figure.box;
   if (figure.courses == nullptr) return largest;
@@ -103,11 +107,22 @@ std::array<std::optional<BitmapId>, kBitmapsOfFigure> bitmapsOf(const Figure& fi
 }
 
 FigureMaker::FigureMaker(const Scene& screen, const Files& pictures)
-    : screenWidth_(screen.width),
+    : screen_{0, 0, screen.width, screen.height},
       background_(screen.background),
       gamma_(MonitorCurve(screen.gamma, screen.luminances).gamma()),
       frameSeconds_(screen.frameSeconds),
       pictures_(pictures) {}
+
+template <typename Use>
+decltype(auto) FigureMaker::withFile(const Source& source, Use use) const {
+  try {
+    const auto file = pictures_.find(source.content);
+    if (file == pictures_.end()) throw InputError("is not among the experiment's images; add it");
+    return use(file->second);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("the image \"{:.80}\" {}.", source.content, error.what()));
+  }
+}
 
 Figure FigureMaker::make(const Stimulus& stimulus, const Courses* courses) {
   Figure figure;
@@ -132,18 +147,47 @@ Figure FigureMaker::make(const Stimulus& stimulus, const Courses* courses) {
     figure.ink = text.ink;
     figure.box = text.box;
   }
-  if (figure.fill == Figure::Fill::Picture) addPictures(stimulus, figure);
   if (stimulus.label) addLabel(stimulus, figure);
-  if (stimulus.bar) addBar(*stimulus.bar, screenWidth_, figure);
+  if (stimulus.bar) addBar(*stimulus.bar, screen_.width, figure);
+  if (figure.fill == Figure::Fill::Picture) addPictures(stimulus, figure);
   addBounds(figure);
   return figure;
 }
 
+// A vast picture that stands still needs only the pixels that are on the screen.
+std::optional<Box> FigureMaker::partOnScreen(const Stimulus& stimulus, const Figure& figure) const {
+  const Box& whole = figure.box;
+  if (!isVast(whole.width, whole.height) || !whole.meets(screen_) || figure.shape != Figure::Shape::Box ||
+      figure.rotationDegrees != 0 || movingFrames(figure.courses) > 0)
+    return std::nullopt;
+  const auto isEnlarged = [&](const std::string& name) {
+    const PictureSketch& own = withFile({name}, std::mem_fn(&MediaFile::sketch));
+    return own.width < whole.width || own.height < whole.height;
+  };
+  if (isEnlarged(stimulus.image) || (!stimulus.image2.empty() && isEnlarged(stimulus.image2)))
+    return std::nullopt;
+  const int left = std::max(whole.left, 0);
+  const int top = std::max(whole.top, 0);
+  return Box{left, top, std::min(whole.right(), screen_.width) - left,
+             std::min(whole.bottom(), screen_.height) - top};
+}
+
+// It may cut the figure's box down, so the label and the bar come first.
 void FigureMaker::addPictures(const Stimulus& stimulus, Figure& figure) {
-  const BitmapId first = picture(stimulus.image, largestBoxOf(figure));
+  const Box room = largestBoxOf(figure);
+  std::array<int, 4> part{};
+  if (const std::optional<Box> seen = partOnScreen(stimulus, figure)) {
+    part = {seen->left - room.left, seen->top - room.top, seen->width, seen->height};
+    figure.box = *seen;
+    figure.center = seen->center();
+  }
+  const auto pictureOf = [&](const std::string& name) {
+    return picture({.content = name, .width = room.width, .height = room.height, .part = part});
+  };
+  const BitmapId first = pictureOf(stimulus.image);
   figure.pictureOn = {first};
   if (!stimulus.image2.empty()) {
-    figure.pictureOff = {picture(stimulus.image2, largestBoxOf(figure))};
+    figure.pictureOff = {pictureOf(stimulus.image2)};
   } else {
     figure.pictureOff =
         reverses(stimulus) ? TintedPicture{first, -1, kWhite} : TintedPicture{first, 0, figure.off};
@@ -162,8 +206,17 @@ void FigureMaker::addLabel(const Stimulus& stimulus, Figure& figure) {
   }
 }
 
-BitmapId FigureMaker::picture(const std::string& name, const Box& box) {
-  const Source source{name, box.width, box.height};
+// For a picture of this size.
+Reduction FigureMaker::reductionOf(const Source& source, int width, int height) {
+  width = std::min(width, source.width);
+  height = std::min(height, source.height);
+  if (const auto& [left, top, across, down] = source.part; across > 0)
+    return {width, height, {left, top, across, down}};
+  if (!isVast(width, height)) return {width, height};
+  return {std::min(width, kMostKeptSide), std::min(height, kMostKeptSide)};
+}
+
+BitmapId FigureMaker::picture(const Source& source) {
   const auto [known, isNew] = knownPictures_.try_emplace(source, sources_.size());
   if (isNew) sources_.push_back(source);
   return known->second;
@@ -185,17 +238,6 @@ Lettering FigureMaker::letter(const std::string& text, const TextStyle& style, P
   placed.box.left += nearestPixel(center.x);
   placed.box.top += nearestPixel(center.y);
   return placed;
-}
-
-template <typename Use>
-decltype(auto) FigureMaker::withFile(const Source& source, Use use) const {
-  try {
-    const auto file = pictures_.find(source.content);
-    if (file == pictures_.end()) throw InputError("is not among the experiment's images; add it");
-    return use(file->second);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("the image \"{:.80}\" {}.", source.content, error.what()));
-  }
 }
 
 SetText FigureMaker::typeset(const Source& source) {
@@ -239,7 +281,9 @@ Bitmap FigureMaker::take(BitmapId id) {
   const Source& source = sources_[id];
   if (source.width == 0) return typeset(source).ink;
   return withFile(source, [&](const MediaFile& file) {
-    return shrink(decodeImage(file.bytes()), source.width, source.height, gamma_);
+    const std::string bytes = file.bytes();
+    const ImageFile image(bytes);
+    return image.reduced(reductionOf(source, image.width(), image.height()), gamma_);
   });
 }
 
@@ -253,7 +297,16 @@ BitmapSize FigureMaker::sizeOf(BitmapId id) const {
     const Box& box = knownTexts_.at(source).box;
     return {box.width, box.height, 1};
   }
-  return {std::min(source.width, sketch(id).width), std::min(source.height, sketch(id).height), 4};
+  const Box kept = reductionOf(source, sketch(id).width, sketch(id).height).kept;
+  return {kept.width, kept.height, 4};
+}
+
+bool FigureMaker::isCoarsened(BitmapId picture) const {
+  const Source& source = sources_[picture];
+  const PictureSketch& own = sketch(picture);
+  const Reduction reduction = reductionOf(source, own.width, own.height);
+  return reduction.width < std::min(source.width, own.width) ||
+         reduction.height < std::min(source.height, own.height);
 }
 
 }  // namespace photic

@@ -6,10 +6,14 @@
 #include "appliance/script/bitmap.h"
 #include "appliance/script/box.h"
 #include "appliance/script/scene.h"
+#include "appliance/script/shrinker.h"
 #include "appliance/script/typesetter.h"
 
 // Stimuli laid out in whole pixels. The renderer draws these, and their light is worked out from the same.
 namespace photic {
+
+// No side of a picture is kept longer than this, if it would otherwise have more pixels than such a square.
+inline constexpr int kMostKeptSide = 4096;
 
 // Which of a FigureMaker's bitmaps.
 using BitmapId = std::size_t;
@@ -92,8 +96,8 @@ class FigureMaker {
   // Of `screen` it takes neither the stimuli nor the images. `pictures` must outlive it.
   FigureMaker(const Scene& screen, const Files& pictures);
 
-  // Decodes no picture. `courses` must outlive the figure. Throws InputError if a font is unknown or lacks
-  // one of a text's characters. The words of all its errors go on from the stimulus's name.
+  // Decodes no picture but a vast one. `courses` must outlive the figure. Throws InputError if a font is
+  // unknown or lacks one of a text's characters. The words of all its errors go on from the stimulus's name.
   Figure make(const Stimulus& stimulus, const Courses* courses = nullptr);
   Figure make(const ScreenCue& cue) { return make(cue.drawn, cue.courses ? &*cue.courses : nullptr); }
 
@@ -101,6 +105,8 @@ class FigureMaker {
   // These throw InputError if a picture is missing, cannot be decoded or is over the limits.
   BitmapSize sizeOf(BitmapId id) const;
   const PictureSketch& sketch(BitmapId picture) const;
+  // Whether it is kept with fewer pixels than it has and is shown with.
+  bool isCoarsened(BitmapId picture) const;
   // Valid until the next call but one.
   const Bitmap& bitmap(BitmapId id);
   // For one who keeps it elsewhere.
@@ -115,6 +121,7 @@ class FigureMaker {
     std::string font;
     double size = 0;
     double wrapWidth = 0;
+    std::array<int, 4> part{};  // of a picture that is cut down: its left, top, width and height
     auto operator<=>(const Source&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
@@ -122,12 +129,14 @@ class FigureMaker {
   decltype(auto) withFile(const Source& source, Use use) const;
   SetText typeset(const Source& source);
   const Bitmap& keep(BitmapId id, Bitmap bitmap);
-  BitmapId picture(const std::string& name, const Box& box);
+  static Reduction reductionOf(const Source& source, int width, int height);
+  BitmapId picture(const Source& source);
+  std::optional<Box> partOnScreen(const Stimulus& stimulus, const Figure& figure) const;
   Lettering letter(const std::string& text, const TextStyle& style, Point center);
   void addPictures(const Stimulus& stimulus, Figure& figure);
   void addLabel(const Stimulus& stimulus, Figure& figure);
 
-  int screenWidth_;
+  Box screen_;
   Color background_;
   double gamma_;
   double frameSeconds_;

@@ -5,8 +5,10 @@
 #include <stb_image_write.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "appliance/script/color_profile.h"
+#include "appliance/script/picture_sketch.h"
 #include "appliance/script/stimulus.h"
 #include "core/c_handle.h"
 #include "core/error.h"
@@ -15,6 +17,11 @@ namespace photic {
 namespace {
 
 using namespace std::string_view_literals;
+
+// stb_image holds up to 16 bytes for each pixel, so larger pictures go to other decoders. Those of JPEG round
+// differently, and a camera's usual sizes keep the values that they have had in stored sessions.
+constexpr std::size_t kMostWholePngPixels = 2048UL * 2048;
+constexpr std::size_t kMostWholeJpegPixels = 4096UL * 4096;
 
 // An unsigned number of up to four bytes. Bytes past the end count as 0.
 std::size_t numberAt(std::string_view bytes, std::size_t at, std::size_t length, bool bigEndian) {
@@ -107,28 +114,24 @@ std::size_t orientationOf(std::string_view file) {
   return 1;
 }
 
-Bitmap uprightAndPremultiplied(const std::uint8_t* rgba, int width, int height, std::size_t orientation) {
-  const bool transposed = orientation > 4;
-  const bool mirrorX = orientation % 4 >= 2;
-  const bool mirrorY = orientation % 4 == 3 || orientation % 4 == 0;
-  Bitmap bitmap(transposed ? height : width, transposed ? width : height, 4);
-  for (int row = 0; row < height; ++row) {
-    for (int column = 0; column < width; ++column, rgba += 4) {
-      const int x = transposed ? row : column;
-      const int y = transposed ? column : row;
-      std::uint8_t* pixel =
-          &bitmap
-               .bytes[bitmap.offset(mirrorX ? bitmap.width - 1 - x : x, mirrorY ? bitmap.height - 1 - y : y)];
-      for (int c = 0; c < 3; ++c) pixel[c] = static_cast<std::uint8_t>((rgba[c] * rgba[3] + 127) / 255);
-      pixel[3] = rgba[3];
-    }
+void premultiply(std::span<std::uint8_t> rgba) {
+  for (std::uint8_t* pixel = rgba.data(); pixel != rgba.data() + rgba.size(); pixel += 4) {
+    if (pixel[3] == 255) continue;
+    for (int c = 0; c < 3; ++c) pixel[c] = static_cast<std::uint8_t>((pixel[c] * pixel[3] + 127) / 255);
   }
-  return bitmap;
 }
 
-[[noreturn]] void refuseUndecodable(const char* reason) {
-  throw InputError(fmt::format("cannot be decoded ({}); open it in an image editor and save it again as PNG",
-                               reason ? reason : "damaged"));
+void readWhole(std::string_view file, const TakeRow& take) {
+  int width = 0;
+  int height = 0;
+  const CHandle<stbi_uc, stbi_image_free> rgba(
+      stbi_load_from_memory(reinterpret_cast<const stbi_uc*>(file.data()), static_cast<int>(file.size()),
+                            &width, &height, nullptr, 4));
+  if (!rgba && stbi_failure_reason() != nullptr && stbi_failure_reason() == "outofmem"sv)
+    throw std::bad_alloc();
+  if (!rgba) refuseUndecodable(stbi_failure_reason());
+  const std::size_t stride = 4 * static_cast<std::size_t>(width);
+  for (int y = 0; y < height; ++y) take({rgba.get() + y * stride, stride});
 }
 
 void checkSides(std::size_t width, std::size_t height) {
@@ -140,7 +143,12 @@ void checkSides(std::size_t width, std::size_t height) {
 
 }  // namespace
 
-Bitmap decodeImage(std::string_view file) {
+void refuseUndecodable(const char* reason) {
+  throw InputError(fmt::format("cannot be decoded ({}); open it in an image editor and save it again as PNG",
+                               reason ? reason : "damaged"));
+}
+
+ImageFile::ImageFile(std::string_view file) : file_(file) {
   if (file.size() > kMaxImageBytes) {
     throw InputError(fmt::format("is over the limit of {} MB; scale it down", kMaxImageBytes >> 20));
   }
@@ -162,13 +170,49 @@ Bitmap decodeImage(std::string_view file) {
   if (width <= 0 || rows == 0) refuseUndecodable("it has no pixels");
   checkSides(width, rows);
   if (isCutShort(file, width, rows)) refuseUndecodable("the file is cut short or compressed in a rare way");
+  columns_ = width;
+  rows_ = static_cast<int>(rows);
+  orientation_ = Orientation::ofExif(orientationOf(file));
+}
 
-  const CHandle<stbi_uc, stbi_image_free> rgba(
-      stbi_load_from_memory(data, size, &width, &height, nullptr, 4));
-  if (!rgba) refuseUndecodable(stbi_failure_reason());
-  if (const std::optional<std::string> profile = colorProfileOf(file))
-    convertToSrgb({rgba.get(), 4 * static_cast<std::size_t>(width) * rows}, *profile);
-  return uprightAndPremultiplied(rgba.get(), width, height, orientationOf(file));
+// As they are stored, but in sRGB and multiplied by their alpha.
+void ImageFile::readRows(const TakeRow& take) const {
+  std::optional<SrgbConverter> converter;
+  if (const std::optional<std::string> profile = colorProfileOf(file_)) converter.emplace(*profile);
+  int rows = 0;
+  const TakeRow finish = [&](std::span<std::uint8_t> rgba) {
+    // Two decoders may read a damaged header differently.
+    if (std::ssize(rgba) != 4L * columns_ || ++rows > rows_) refuseUndecodable("its header is damaged");
+    if (converter) converter->convert(rgba);
+    premultiply(rgba);
+    take(rgba);
+  };
+  const std::size_t pixels = static_cast<std::size_t>(columns_) * rows_;
+  if (isPng(file_) && pixels > kMostWholePngPixels) {
+    readPngRows(file_, finish);
+  } else if (isJpeg(file_) && pixels > kMostWholeJpegPixels) {
+    readJpegRows(file_, finish);
+  } else {
+    readWhole(file_, finish);
+  }
+  if (rows < rows_) refuseUndecodable("its header is damaged");
+}
+
+Bitmap ImageFile::reduced(const Reduction& reduction, double gamma) const {
+  Shrinker shrinker(columns_, rows_, 4, orientation_.stored(reduction), gamma);
+  readRows([&](std::span<std::uint8_t> rgba) { shrinker.addRow(rgba); });
+  return orientation_.upright(shrinker.take());
+}
+
+PictureSketch ImageFile::sketch() const {
+  Sketcher sketcher(columns_, rows_);
+  readRows([&](std::span<std::uint8_t> rgba) { sketcher.addRow(rgba); });
+  return {width(), height(), orientation_.upright(sketcher.take())};
+}
+
+Bitmap decodeImage(std::string_view file) {
+  const ImageFile image(file);
+  return image.reduced({image.width(), image.height()}, 1);
 }
 
 std::string encodePng(const Bitmap& rgba) {

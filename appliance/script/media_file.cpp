@@ -46,7 +46,10 @@ const std::string& MediaFile::digest() const { return source_->digest; }
 
 const PictureSketch& MediaFile::sketch() const {
   const std::scoped_lock lock(source_->sketching);
-  if (!source_->sketch) source_->sketch = sketchOf(decodeImage(bytes()));
+  if (!source_->sketch) {
+    const std::string file = bytes();
+    source_->sketch = ImageFile(file).sketch();
+  }
   return *source_->sketch;
 }
 

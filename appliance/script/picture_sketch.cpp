@@ -1,7 +1,6 @@
 #include "appliance/script/picture_sketch.h"
 
 #include <algorithm>
-#include <climits>
 
 namespace photic {
 namespace {
@@ -10,36 +9,53 @@ constexpr int kSketchSide = 32;
 
 }  // namespace
 
-std::array<std::size_t, 3> extremesOf(const Bitmap& picture) {
-  std::array<std::size_t, 3> places{};
-  int brightest = INT_MIN;
-  int darkest = INT_MIN;
-  int reddest = INT_MIN;
-  const std::uint8_t* at = picture.bytes.data();
-  for (std::size_t i = 0, count = picture.bytes.size() / 4; i < count; ++i, at += 4) {
+void PictureExtremes::add(std::span<const std::uint8_t> rgba) {
+  for (const std::uint8_t* at = rgba.data(); at != rgba.data() + rgba.size(); at += 4, ++count_) {
+    const auto offer = [&](Extreme& extreme, int strength) {
+      if (strength > extreme.strength) extreme = {strength, count_, {at[0], at[1], at[2], at[3]}};
+    };
     const int sum = at[0] + at[1] + at[2];
-    if (sum > brightest) brightest = sum, places[0] = i;
-    if (3 * at[3] - sum > darkest) darkest = 3 * at[3] - sum, places[1] = i;
-    if (2 * at[0] - sum > reddest) reddest = 2 * at[0] - sum, places[2] = i;
+    offer(found_[0], sum);
+    offer(found_[1], 3 * at[3] - sum);
+    offer(found_[2], 2 * at[0] - sum);
   }
-  return places;
 }
 
-PictureSketch sketchOf(const Bitmap& picture) {
-  Bitmap samples(std::min(picture.width, kSketchSide), std::min(picture.height, kSketchSide), 4);
-  const auto take = [&](int x, int y) {
-    const std::size_t cell = samples.offset((2 * x + 1) * samples.width / (2 * picture.width),
-                                            (2 * y + 1) * samples.height / (2 * picture.height));
-    std::copy_n(&picture.bytes[picture.offset(x, y)], 4, &samples.bytes[cell]);
-  };
-  for (int y = 0; y < samples.height; ++y) {
-    for (int x = 0; x < samples.width; ++x)
-      take((2 * x + 1) * picture.width / (2 * samples.width),
-           (2 * y + 1) * picture.height / (2 * samples.height));
+std::array<std::size_t, 3> extremesOf(const Bitmap& picture) {
+  PictureExtremes extremes;
+  extremes.add(picture.bytes);
+  const auto& [brightest, darkest, reddest] = extremes.found();
+  return {brightest.number, darkest.number, reddest.number};
+}
+
+Sketcher::Sketcher(int width, int height)
+    : width_(width),
+      height_(height),
+      samples_(std::min(width, kSketchSide), std::min(height, kSketchSide), 4) {}
+
+void Sketcher::keep(int x, int y, const std::uint8_t* rgba) {
+  const std::size_t cell = samples_.offset((2 * x + 1) * samples_.width / (2 * width_),
+                                           (2 * y + 1) * samples_.height / (2 * height_));
+  std::copy_n(rgba, 4, &samples_.bytes[cell]);
+}
+
+void Sketcher::addRow(std::span<const std::uint8_t> rgba) {
+  const int y = nextRow_++;
+  extremes_.add(rgba);
+  for (int row = 0; row < samples_.height; ++row) {
+    if ((2 * row + 1) * height_ / (2 * samples_.height) != y) continue;
+    for (int column = 0; column < samples_.width; ++column) {
+      const int x = (2 * column + 1) * width_ / (2 * samples_.width);
+      keep(x, y, &rgba[4UL * x]);
+    }
   }
-  for (const std::size_t extreme : extremesOf(picture))
-    take(static_cast<int>(extreme) % picture.width, static_cast<int>(extreme) / picture.width);
-  return {picture.width, picture.height, std::move(samples)};
+}
+
+Bitmap Sketcher::take() {
+  for (const PictureExtremes::Extreme& extreme : extremes_.found())
+    keep(static_cast<int>(extreme.number) % width_, static_cast<int>(extreme.number) / width_,
+         extreme.rgba.data());
+  return std::move(samples_);
 }
 
 }  // namespace photic
