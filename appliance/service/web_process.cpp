@@ -174,6 +174,9 @@ void confineWebProcess(const WebSettings& settings) {
   ::pthread_setattr_default_np(&threads);
   ::pthread_attr_destroy(&threads);
   ::mallopt(M_ARENA_MAX, 2);
+  // Left alone, glibc raises this to 32 MB, and what one large request has freed stays counted against the
+  // next.
+  ::mallopt(M_MMAP_THRESHOLD, 128 << 10);
 
 #ifndef PHOTIC_SANITIZED  // a sanitizer maps terabytes
   const rlimit memory{settings.memoryBytes, settings.memoryBytes};

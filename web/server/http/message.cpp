@@ -51,6 +51,7 @@ Json Request::json(std::uint64_t limitBytes) const {
   if (!asciiLower(header("content-type")).starts_with("application/json"))
     throw InputError("Send the body as JSON, with the header Content-Type: application/json.");
   std::string bytes;
+  bytes.reserve(bodyBytes);
   readBody([&](std::string_view piece) { bytes += piece; });
   Json value = parseJson(bytes, "The request");
   if (!value.is_object()) throw InputError("The request: expected a JSON object.");

@@ -24,6 +24,24 @@ namespace {
 constexpr std::uint64_t kPreviewSeed = 1;
 constexpr int kLongestNote = 2000;
 
+// A body is held several times over, and the designer sends one for a check and one for a preview at once.
+std::unique_lock<std::mutex> turnOf(const Request& request, std::uint64_t limitBytes) {
+  static std::mutex large;
+  const bool isLarge = request.bodyBytes > kMaxExperimentBytes && request.bodyBytes <= limitBytes;
+  return isLarge ? std::unique_lock(large) : std::unique_lock<std::mutex>();
+}
+
+std::string takeExperimentFrom(JsonFields& fields, Json& sent) {
+  fields.require("experiment").fields();
+  Json& experiment = jsonMember(sent, "experiment");
+  std::string text = dumpJson(experiment);
+  for (const char* files : {"images", "sounds"}) {
+    if (const auto found = experiment.find(files); found != experiment.end()) *found = nullptr;
+  }
+  text.shrink_to_fit();
+  return text;
+}
+
 SessionInfo findSession(Database& database, const Request& request, bool scratch) {
   if (scratch) {
     const std::vector<SessionInfo> sessions = database.sessions();
@@ -40,13 +58,16 @@ SessionInfo findSession(Database& database, const Request& request, bool scratch
 }  // namespace
 
 Body::Body(const Request& request, std::uint64_t limitBytes)
-    : json_(std::make_shared<Json>(request.json(limitBytes))),
+    : turn_(turnOf(request, limitBytes)),
+      json_(std::make_shared<Json>(request.json(limitBytes))),
       fields_(JsonValue(*json_, "The request", "").fields()) {}
 
 std::string Body::document(std::string_view key) {
   fields_.require(key).fields();
   return dumpJson(jsonMember(*json_, key));
 }
+
+std::string Body::takeExperiment() { return takeExperimentFrom(fields_, *json_); }
 
 std::vector<SessionId> Body::sessions() {
   const JsonValue list = fields_.require("sessions");
@@ -117,8 +138,7 @@ Experiment chosenExperiment(Services& services, JsonFields& fields, Json& sent) 
     if (!entry) throwNotFound("There is no such saved experiment.");
     return readSentExperiment(entry->json);
   }
-  fields.require("experiment").fields();
-  return readSentExperiment(dumpJson(jsonMember(sent, "experiment")));
+  return readSentExperiment(takeExperimentFrom(fields, sent));
 }
 
 std::unique_lock<std::mutex> holdCard(Services& services, const DisplaySettings& display) {

@@ -34,10 +34,13 @@ class Body {
   // A member that must be an object, as text.
   std::string document(std::string_view key);
   Json& json() { return *json_; }
+  // The member "experiment" as text, once only: its pictures and sounds are then dropped here.
+  std::string takeExperiment();
   // The member "sessions", in order and each once.
   std::vector<SessionId> sessions();
 
  private:
+  std::unique_lock<std::mutex> turn_;
   std::shared_ptr<Json> json_;
   JsonFields fields_;
 };

@@ -44,12 +44,15 @@ Response toRows(Services&, const Request& request) {
 }
 
 Response toCanonical(Services&, const Request& request) {
-  const std::string text = Body(request, kLargeBodyBytes).document("experiment");
-  return jsonResponse({{"experiment", canonicalDocument(parseJson(text, "The experiment"))}});
+  Body body(request, kLargeBodyBytes);
+  Json answer = Json::object();
+  answer["experiment"] = canonicalDocument(parseJson(body.takeExperiment(), "The experiment"));
+  return jsonResponse(answer);
 }
 
 Response toXml(Services&, const Request& request) {
-  const std::string text = Body(request, kLargeBodyBytes).document("experiment");
+  Body body(request, kLargeBodyBytes);
+  const std::string text = body.takeExperiment();
   return outcomeOf([&] {
     const XmlExport written = writeXml(readSentExperiment(text));
     Json images = Json::object();

@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include "appliance/experiment/compiler.h"
 #include "appliance/experiment/reader.h"
@@ -60,7 +61,7 @@ Response listSaved(Services& services, const Request&) {
 
 // A draft is saved as it is, so that no edit is lost to a mistake elsewhere in it.
 Json save(Services& services, Body& body, LibraryEntry entry) {
-  entry.json = body.document("experiment");
+  entry.json = body.takeExperiment();
   body->finish();
   const std::optional<JsonValue> name = body->fields("experiment").find("name");
   entry.name = name && name->isText() && !name->text().empty() ? name->text() : "Experiment";
@@ -96,14 +97,15 @@ Response deleteSaved(Services& services, const Request& request) {
 
 Response check(Services& services, const Request& request) {
   Body body(request, kLargeBodyBytes);
-  const std::string text = body.document("experiment");
+  std::string text = body.takeExperiment();
   const RunChoices choices = choicesIn(body);
   std::optional<std::uint64_t> seed;
   if (const auto given = body->find("seed")) seed = given->integer(0, kMaxSeed);
   const bool withOrder = body->flag("order", false);
   return outcomeOf([&] {
     const Rig rig = services.files.rig();
-    Plan plan = planOf(services, readSentExperiment(text), rig, choices, seed);
+    const Experiment experiment = readSentExperiment(std::exchange(text, {}));
+    Plan plan = planOf(services, experiment, rig, choices, seed);
     for (const std::string& warning : keyWarnings(rig, plan.pool))
       plan.diagnostics.push_back({.text = warning});
     Json described = describePlan(plan);
@@ -124,7 +126,7 @@ ChosenRows rowsIn(Body& body) {
 
 Response preview(Services& services, const Request& request) {
   Body body(request, kLargeBodyBytes);
-  const Experiment experiment = readSentExperiment(body.document("experiment"));
+  const Experiment experiment = readSentExperiment(body.takeExperiment());
   const Rig rig = services.files.rig();
   const auto sequence =
       static_cast<std::size_t>(body->require("sequence").integer(0, std::ssize(experiment.sequences) - 1));
