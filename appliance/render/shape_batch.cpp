@@ -158,6 +158,8 @@ void ShapeBatch::draw() {
   count_ = indexCount_ = needs_ = 0;
 }
 
+void ShapeBatch::beginRehearsal() { rehearsed_ = Rehearsed(); }
+
 // A driver may compile a shader anew for each kind of texture.
 void ShapeBatch::endRehearsal() {
   draw();

@@ -45,7 +45,7 @@ class ShapeBatch {
   void draw();
 
   // Between these it notes what is drawn. Then it draws whatever mixtures of that a frame could bring.
-  void beginRehearsal() { rehearsed_.emplace(); }
+  void beginRehearsal();
   void endRehearsal();
 
  private:

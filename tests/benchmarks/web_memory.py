@@ -155,7 +155,9 @@ def sessions(photic: Photic, minutes: int) -> bool:
         views = [f"traces?first=0&columns=1600&step={step}&highpass=1" for step in (90, 60_000 * minutes // 1600)]
         for view in (*views, "feed", "report", "spectrum?first=0&seconds=60", "quality", "ssvep", "erp", "decisions"):
             meter.ask(name, "GET", f"/sessions/{session}/{view}")
-        for analysis in ({"type": "erp"}, {"type": "tagging", "frequency": 10}):
+        measure = {"of": "10 Hz", "channels": ["EEG1"], "window": [0.1, 0.6]}
+        erp = {"type": "erp", "band": [0.1, 30], "measures": [{"name": "wave", **measure}]}
+        for analysis in (erp, {"type": "tagging", "frequency": 10, **measure}):
             meter.ask(f"{name}, {analysis['type']}", "POST", "/results", {"sessions": [session], "analysis": analysis})
         for format in ("edf", "brainvision", "bids", "csv", "sqlite", "bdf"):
             job = meter.ask(f"{name}, {format}", "POST", f"/sessions/{session}/exports", {"format": format})

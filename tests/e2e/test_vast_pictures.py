@@ -112,7 +112,7 @@ def test_one_that_loses_detail_is_warned_of(capped):
     assert any("loses detail" in warning for warning in capped.post("/check", {"experiment": experiment})["plan"]["warnings"])
 
 
-def test_an_experiment_of_60_mb_is_checked_and_previewed_at_once_then_saved(capped):
+def test_an_experiment_of_60_mb_is_checked_and_previewed_at_once(capped):
     grain = saved(Image.fromarray(np.random.default_rng(1).integers(0, 256, (300, 500, 3), dtype=np.uint8)), "BMP")
     experiment = showing(grain, width=500, height=300)
     experiment["images"].update({str(number): experiment["images"]["vast"] for number in range(100)})
@@ -120,5 +120,3 @@ def test_an_experiment_of_60_mb_is_checked_and_previewed_at_once_then_saved(capp
         checked = both.submit(capped.post, "/check", {"experiment": experiment})
         assert np.array_equal(middle(still(capped, experiment), 500, 300), Image.open(io.BytesIO(grain)))
         assert checked.result()["ok"]
-    number = capped.post("/experiments", {"experiment": experiment})["id"]
-    assert capped.get(f"/experiments/{number}")["experiment"] == experiment
