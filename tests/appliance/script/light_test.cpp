@@ -22,9 +22,8 @@ Pool version2Pool(std::uint64_t seed) {
   return pool;
 }
 
-int pixelsThatDiffer(const Pool& pool) {
+int pixelsThatDiffer(const Pool& pool, std::int64_t frame) {
   const Script& script = pool.at(0);
-  const std::int64_t frame = *rc::gen::inRange<std::int64_t>(0, script.ticks);
   test::DrawnLight drawn(pool);
   drawn.draw(0, frame);
 
@@ -44,6 +43,10 @@ int pixelsThatDiffer(const Pool& pool) {
   return wrong;
 }
 
+int pixelsThatDiffer(const Pool& pool) {
+  return pixelsThatDiffer(pool, *rc::gen::inRange<std::int64_t>(0, pool.at(0).ticks));
+}
+
 // A GPU may give a pixel whose centre lies on an outline to either side.
 RC_GTEST_PROP(ScreenLight, IsWhatTheRendererDraws, (std::uint64_t seed)) {
   RC_ASSERT(pixelsThatDiffer(test::RandomExperiment(seed).compile().pool) <= 12);
@@ -51,6 +54,10 @@ RC_GTEST_PROP(ScreenLight, IsWhatTheRendererDraws, (std::uint64_t seed)) {
 
 RC_GTEST_PROP(ScreenLight, IsWhatTheRendererDrawsOfVersion2, (std::uint64_t seed)) {
   RC_ASSERT(pixelsThatDiffer(version2Pool(seed)) <= 12);
+}
+
+TEST(ScreenLight, LaysOverlappingDotsInTheOrderInWhichTheyAreDrawn) {
+  EXPECT_LE(pixelsThatDiffer(version2Pool(1364972), 0), 12);
 }
 
 RC_GTEST_PROP(SensorLight, IsTheMeanOfTheRenderedPixelsUnderIt, (std::uint64_t seed)) {
