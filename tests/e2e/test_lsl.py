@@ -126,8 +126,7 @@ def test_an_absent_stream_is_refused_with_those_that_answer(photic):
         assert [each["name"] for each in server.get("/lsl/streams")["streams"]] == ["Other"]
 
 
-def test_doctor_says_how_to_get_liblsl(photic, monkeypatch):
-    monkeypatch.setenv("PHOTIC_LIBLSL", str(photic.folder / "absent.so"))
+def test_doctor_says_how_to_get_liblsl(photic):
     assert "sccn/liblsl" in photic.call("doctor", *settings(MUSE), status=1).stdout
     assert photic.json("record", "--seconds", 1, "--fast")["samples"]["recorded"] > 0
 

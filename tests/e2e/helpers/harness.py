@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("PHOTIC_BUILD", ROOT / "build"))
 # Set by scripts/sanitize. A sanitizer maps terabytes, so memory can be neither capped nor measured.
 SANITIZED = "PHOTIC_SANITIZED" in os.environ
+# liblsl searches the whole network, so only a test that has left the network gets it.
+os.environ["PHOTIC_LIBLSL"] = "withheld-from-tests"
 
 
 def shared_folder():

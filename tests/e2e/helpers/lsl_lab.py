@@ -49,6 +49,7 @@ def leave_the_network(folder):
             flags = struct.unpack("16sH22x", fcntl.ioctl(any_socket, SIOCGIFFLAGS, struct.pack("16s24x", name.encode())))
             assert name == "lo" or not flags[1] & IFF_UP, f"{name} leads beyond loopback"
     (folder / "lsl_api.cfg").write_text(CONFIG)
+    del os.environ["PHOTIC_LIBLSL"]
     os.environ["LSLAPICFG"] = str(folder / "lsl_api.cfg")
 
 

@@ -275,6 +275,7 @@ function Form({ loaded }: { loaded: Rig }) {
       </form>
       <div class="stack">
         <ProfilePanel profile={profile} summary={checked.value?.summary} />
+        {listens && network.problem && <Callout tone="warning">{network.problem}</Callout>}
         <Findings doctor={doctor} />
       </div>
     </div>

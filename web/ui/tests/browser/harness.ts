@@ -61,7 +61,9 @@ export async function serve(settings: Record<string, string | number> = {}) {
   const overrides = Object.entries(settings).flatMap(([key, value]) => ["--set", `${key}=${value}`]);
   const launch = async (address: string) => {
     const words = ["serve", "--listen", address, "--db", join(folder, "photic.db"), ...overrides];
-    const child = spawn(join(BUILD, "photic"), words, { cwd: folder });
+    // liblsl would search the whole network.
+    const env = { ...process.env, PHOTIC_LIBLSL: "withheld-from-tests" };
+    const child = spawn(join(BUILD, "photic"), words, { cwd: folder, env });
     const ended = once(child, "exit");
     let said = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (said += String(text)));
