@@ -17,6 +17,7 @@ std::unique_ptr<Decider> makeDecider(const DeciderSetup& setup) {
 bool fitsTask(const DeciderSetup& setup) {
   const TaskType type = setup.task.type;
   if (type == TaskType::Cursor) return false;
+  if (type == TaskType::CvepSpeller) return fitsCvep(setup.model, setup.montage);
   return type == TaskType::P300Speller ? fitsErp(setup.model, setup.montage) : fitsFlicker(setup);
 }
 

@@ -43,6 +43,7 @@ struct DeciderSetup {
 
 // These throw InputError if the task cannot be decoded with this setup.
 std::unique_ptr<Decider> makeDecider(const DeciderSetup& setup);
+// For flicker and for codes.
 std::unique_ptr<Decider> makeSsvepDecider(const DeciderSetup& setup);
 std::unique_ptr<Decider> makeP300Decider(const DeciderSetup& setup);
 std::unique_ptr<Decider> makeCursorDecider(const DeciderSetup& setup);

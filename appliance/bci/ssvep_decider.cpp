@@ -7,6 +7,7 @@
 
 #include "appliance/bci/decider.h"
 #include "appliance/dsp/models.h"
+#include "appliance/experiment/task/coded_targets.h"
 #include "core/error.h"
 
 namespace photic {
@@ -24,7 +25,13 @@ struct Menu {
   };
   std::map<std::size_t, ShownBar> bars;  // by target
   SsvepSetup setup;
+  std::vector<CodedTarget> codes;  // by target, in a c-VEP speller
   SsvepDecoder* decoder = nullptr;
+
+  std::unique_ptr<SsvepDecoder> makeDecoder() const {
+    if (codes.empty()) return makeSsvepDecoder(setup);
+    return makeCvepDecoder({setup.montage, codes, setup.method, setup.mainsHz, setup.model});
+  }
 };
 
 std::map<int, Menu> menusOf(const DeciderSetup& setup) {
@@ -37,6 +44,8 @@ std::map<int, Menu> menusOf(const DeciderSetup& setup) {
     menu.setup = {setup.montage, {}, settings.method, settings.longestSeconds, settings.mainsHz, setup.model};
     for (const Target& target : script->targets) {
       menu.setup.targets.push_back({target.achievedHz, target.phaseDegrees});
+      const std::optional<CodedTarget> code = codeOf(setup.pool.stage, *script, target);
+      if (code && setup.task.type == TaskType::CvepSpeller) menu.codes.push_back(*code);
       const auto cue = std::ranges::find(script->screen, target.stimulus, &ScreenCue::stimulus);
       if (cue == script->screen.end() || !cue->drawn.bar) continue;
       menu.bars[menu.setup.targets.size() - 1] = {
@@ -62,16 +71,16 @@ class SsvepDecider final : public Decider {
         menus_(menusOf(setup)) {
     for (auto menu = menus_.begin(); menu != menus_.end(); ++menu) {
       const auto twin = std::find_if(menus_.begin(), menu, [&](const auto& other) {
-        return sameTargets(other.second.setup, menu->second.setup);
+        return sameTargets(other.second.setup, menu->second.setup) &&
+               other.second.codes == menu->second.codes;
       });
       if (twin == menu && decoders_.size() == kMostDecoders) {
         throw InputError(fmt::format(
             "The trials flicker in more than {} different ways, which is too many to decode during the run.",
             kMostDecoders));
       }
-      menu->second.decoder = twin != menu
-                                 ? twin->second.decoder
-                                 : decoders_.emplace_back(makeSsvepDecoder(menu->second.setup)).get();
+      menu->second.decoder =
+          twin != menu ? twin->second.decoder : decoders_.emplace_back(menu->second.makeDecoder()).get();
     }
   }
 
@@ -82,8 +91,9 @@ class SsvepDecider final : public Decider {
 
   void offer(const PlacedTrial& trial) override {
     if (trial.number <= lastOffered_ || !menus_.contains(trial.sequence)) return;
-    // A model goes by phase, which the lag turns. This trial comes again once its own light is judged.
-    if (trained_ && trial.lagPending) return;
+    // A model or a code goes by phase, which the lag turns. This trial comes again once its own light is
+    // judged.
+    if ((trained_ || task_.type == TaskType::CvepSpeller) && trial.lagPending) return;
     lastOffered_ = trial.number;
     if (task_.type == TaskType::OwnFlicker || task_.decidedIn(trial.block) != nullptr)
       gazes_.push_back({trial});

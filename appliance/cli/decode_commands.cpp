@@ -7,6 +7,7 @@
 #include "appliance/analysis/decode/training.h"
 #include "appliance/analysis/performance/session_matrix.h"
 #include "appliance/cli/matrix_output.h"
+#include "core/text.h"
 
 namespace photic {
 namespace {
@@ -34,6 +35,9 @@ void printSummary(const Json& result) {
                                   text(result, "validation")));
   printLine("Window", fmt::format("{:g} s, from {:g} s after the onset", number(result["window"], "length_s"),
                                   number(result["window"], "start_s")));
+  if (result.contains("auc"))
+    printLine("Classes", fmt::format("{} against {}", text(result["classes"][1], "name"),
+                                     text(result["classes"][0], "name")));
   if (!result["shuffle_seed"].is_null()) printLine("Labels", "SHUFFLED, so this is what chance gives");
   if (result.contains("auc")) {
     printLine("Result", fmt::format("{}, balanced accuracy {:.1f} %, with {} targets in {} trials",
@@ -98,6 +102,12 @@ Request requestOf(const Arguments& arguments) {
   Request request{arguments.sessionIds("ID"), parseDecodeMethod(arguments.text("--method", "auto"))};
   if (arguments.has("--window")) request.window = parseDecodeWindow(arguments.text("--window"));
   request.mainsHz = arguments.number("--mains", 0, kHighestMainsHz).value_or(0);
+  const std::optional<double> bitRate = arguments.number("--bit-rate", 1, kHighestBitRateHz);
+  if (bitRate && !arguments.has("--codes"))
+    throw InputError("--bit-rate is that of a file of codes. Give --codes too.");
+  if (const std::string file = arguments.text("--codes"); arguments.has("--codes"))
+    request.codes = readCodesFile(readFile(file, kMostCodesFileBytes), file);
+  if (bitRate) request.codes->bitRateHz = *bitRate;
   return request;
 }
 
@@ -106,6 +116,7 @@ int decodeSessions(const Arguments& arguments) {
   if (const auto seed = arguments.number("--shuffle-labels", 0, 1e15))
     request.shuffleSeed = static_cast<std::uint64_t>(*seed);
   request.abstainBelow = arguments.number("--abstain-below", 0, 1);
+  if (arguments.has("--classes")) request.classes = parseContrast(arguments.text("--classes"));
   request.curve = arguments.has("--curve");
   checkMatrixFile(arguments, "--matrix");
   Database database(arguments.database(), Database::IfMissing::Refuse);
@@ -132,31 +143,42 @@ int train(const Arguments& arguments) {
 }
 
 const Parameter kSessions{"ID", Parameter::OneOrMore, "The sessions' numbers"};
-const Parameter kWindow{
-    "--window", Parameter::Optional,
-    "START:LENGTH in seconds from the onset; by default the whole trial for flicker, and 0:0.8 for a P300"};
+const Parameter kWindow{"--window", Parameter::Optional,
+                        "START:LENGTH in seconds from the onset; by default the whole trial for flicker and "
+                        "codes, and 0:0.8 for a P300"};
 const Parameter kMains{"--mains", Parameter::Optional,
                        "The mains frequency in Hz; by default both 50 and 60 are removed"};
+const Parameter kCodes{"--codes", Parameter::Optional,
+                       "A table of the codes that an imported recording showed"};
+const Parameter kBitRate{"--bit-rate", Parameter::Optional,
+                         "Of those codes, in bits a second; 60 by default"};
 
 const CommandRegistration kDecodeCommands(
     {{"decode", "Find out how well the attended target can be told from the EEG",
-      withMatrixFile("--matrix", {kSessions,
-                                  {"--method", Parameter::Optional,
-                                   "cca, fbcca, etrca, phase, lda, or auto (the default)"},
-                                  kWindow,
-                                  kMains,
-                                  {"--curve", Parameter::Flag, "Also decode shorter windows"},
-                                  {"--abstain-below", Parameter::Optional,
-                                   "Abstain where the confidence, 0 to 1, is below this"},
-                                  {"--shuffle-labels", Parameter::Optional,
-                                   "Shuffle the labels with this seed, to see what chance gives"}}),
+      withMatrixFile("--matrix",
+                     {kSessions,
+                      {"--method", Parameter::Optional,
+                       "cca, fbcca, etrca, phase, lda, rcca, rcca_zero, or auto (the default)"},
+                      kWindow,
+                      kMains,
+                      kCodes,
+                      kBitRate,
+                      {"--classes", Parameter::Optional,
+                       "A,B: two labels or formulas to tell apart as an ERP, with B as the target"},
+                      {"--curve", Parameter::Flag, "Also decode shorter windows"},
+                      {"--abstain-below", Parameter::Optional,
+                       "Abstain where the confidence, 0 to 1, is below this"},
+                      {"--shuffle-labels", Parameter::Optional,
+                       "Shuffle the labels with this seed, to see what chance gives"}}),
       decodeSessions},
      {"train",
       "Train a decoder, and keep it for the participant's later sessions",
       {kSessions,
-       {"--method", Parameter::Optional, "etrca, phase, lda, or auto (the default)"},
+       {"--method", Parameter::Optional, "etrca, phase, lda, rcca, or auto (the default)"},
        kWindow,
-       kMains},
+       kMains,
+       kCodes,
+       kBitRate},
       train}});
 
 }  // namespace

@@ -110,6 +110,11 @@ bool fitsSsvep(const std::string& model, const SsvepSetup& setup) {
   return read && decode::placesIn(*read, setup);
 }
 
+bool fitsCvep(const std::string& model, const Montage& montage) {
+  const auto read = decode::tryToRead<decode::CvepModel>(model);
+  return read && read->design.montage == montage;
+}
+
 bool fitsErp(const std::string& model, const Montage& montage) {
   const auto read = decode::tryToRead<decode::ErpModel>(model);
   return read && read->design.montage == montage;

@@ -53,6 +53,26 @@ struct SsvepSetup {
 // Throws InputError if the method cannot work with this setup.
 std::unique_ptr<SsvepDecoder> makeSsvepDecoder(const SsvepSetup& setup);
 
+// A target whose light follows a code, over and over.
+struct CodedTarget {
+  std::string bits;  // of 0 and 1
+  double bitRateHz = 60;
+  double delaySeconds = 0;  // from the onset to its first bit; on a screen, lower rows light up later
+
+  bool isLit(std::size_t bit) const { return bits[bit % bits.size()] == '1'; }
+  bool operator==(const CodedTarget&) const = default;
+};
+
+struct CvepSetup {
+  Montage montage;
+  std::vector<CodedTarget> targets;
+  DecodeMethod method = DecodeMethod::Auto;
+  double mainsHz = 0;
+  std::string model;  // empty for none, which rcca refuses
+};
+// Its window always begins at the codes' onset. Throws InputError if it cannot work with this setup.
+std::unique_ptr<SsvepDecoder> makeCvepDecoder(const CvepSetup& setup);
+
 class ErpDecoder {
  public:
   virtual ~ErpDecoder() = default;

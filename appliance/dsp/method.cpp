@@ -12,7 +12,8 @@
 namespace photic {
 namespace {
 
-constexpr std::array<std::string_view, 6> kNames{"auto", "cca", "fbcca", "etrca", "phase", "lda"};
+constexpr std::array<std::string_view, 8> kNames{"auto",  "cca", "fbcca", "etrca",
+                                                 "phase", "lda", "rcca",  "rcca_zero"};
 
 std::optional<double> parseSeconds(std::string_view text) {
   std::string number(trim(text));

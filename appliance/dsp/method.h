@@ -4,7 +4,11 @@
 
 namespace photic {
 
-enum class DecodeMethod { Auto, Cca, Fbcca, Etrca, Phase, Lda };
+enum class DecodeMethod { Auto, Cca, Fbcca, Etrca, Phase, Lda, Rcca, RccaZero };
+
+inline bool decodesCodes(DecodeMethod method) {
+  return method == DecodeMethod::Rcca || method == DecodeMethod::RccaZero;
+}
 
 // In seconds from a trial's onset.
 struct DecodeWindow {

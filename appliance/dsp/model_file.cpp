@@ -15,7 +15,8 @@ namespace photic {
 namespace decode {
 namespace {
 
-constexpr int kVersion = 1;
+// A model is written with the lowest version that can hold it, so that earlier releases keep reading it.
+constexpr int kVersion = 2;
 constexpr std::size_t kAny = SIZE_MAX;
 constexpr double kLargest = 1e30;
 constexpr std::size_t kMostTargets = 1000;
@@ -62,9 +63,9 @@ Discriminant unpackDiscriminant(const JsonValue& value, std::size_t features) {
 }
 
 template <typename Design>
-Json describe(const ModelFile& file, const char* paradigm, const Design& design, std::string_view chosen,
-              double seconds) {
-  return {{"version", kVersion},
+Json describe(const ModelFile& file, int version, const char* paradigm, const Design& design,
+              std::string_view chosen, double seconds) {
+  return {{"version", version},
           {"paradigm", paradigm},
           {"method", nameOf(design.method)},
           {"chosen_method", chosen},
@@ -79,9 +80,12 @@ Json describe(const ModelFile& file, const char* paradigm, const Design& design,
 
 Json describe(const ModelFile& file) {
   if (const auto* erp = std::get_if<ErpModel>(&file.model))
-    return describe(file, "erp", erp->design, erp->chosenMethod(), erp->design.seconds);
+    return describe(file, erp->design.isAutoOfVersion2() ? 2 : 1, "erp", erp->design, erp->chosenMethod(),
+                    erp->design.seconds);
+  if (const auto* cvep = std::get_if<CvepModel>(&file.model))
+    return describe(file, 2, "cvep", cvep->design, CvepModel::chosenMethod(), cvep->seconds);
   const auto& model = std::get<SsvepModel>(file.model);
-  Json json = describe(file, "ssvep", model.design, model.chosenMethod(), model.seconds);
+  Json json = describe(file, 1, "ssvep", model.design, model.chosenMethod(), model.seconds);
   for (const SsvepTarget& target : model.design.targets)
     json["targets"].push_back({{"frequency_hz", target.frequencyHz}, {"phase_deg", target.phaseDegrees}});
   return json;
@@ -170,8 +174,9 @@ void addNumbers(const ErpModel& model, Json& json) {
   json["covariance"] = pack(model.covariance);
 }
 
-ErpModel readErp(JsonFields& fields) {
+ErpModel readErp(JsonFields& fields, std::int64_t version) {
   ErpModel model;
+  model.design.ofVersion1 = version == 1;
   model.design.seconds = readDesign(fields, model.design);
   model.design.check();
   const std::size_t channels = model.design.montage.names.size(), bins = model.design.bins();
@@ -182,12 +187,35 @@ ErpModel readErp(JsonFields& fields) {
   if (model.design.method == DecodeMethod::Auto) {
     model.filters = unpack(fields.require("filters"), kAny, model.sphering.rows());
     signals = model.filters.rows();
-    model.prototypes = unpack(fields.require("prototypes"), signals, bins);
-    model.centring = unpack(fields.require("centring"), 2 * signals, 2 * signals);
-    model.covariance = unpackDiscriminant(fields.require("covariance"), signals * (2 * signals + 1));
+    const std::size_t prototypes =
+        model.design.ofVersion1 ? signals : 2 * std::min(signals, kPrototypesOfEach);
+    const std::size_t size = prototypes + signals;
+    model.prototypes = unpack(fields.require("prototypes"), prototypes, bins);
+    model.centring = unpack(fields.require("centring"), size, size);
+    model.covariance = unpackDiscriminant(fields.require("covariance"), size * (size + 1) / 2);
   }
   model.waveform = unpackDiscriminant(fields.require("waveform"), signals * bins);
   return model;
+}
+
+void addNumbers(const CvepModel& model, Json& json) {
+  json["spatial"] = pack(model.spatial);
+  json["responses"] = pack(model.responses);
+}
+
+CvepModel readCvep(JsonFields& fields) {
+  CvepModel model;
+  model.seconds = readDesign(fields, model.design);
+  model.design.check();
+  model.spatial = unpack(fields.require("spatial"), 1, model.design.montage.names.size());
+  model.responses = unpack(fields.require("responses"), 2, model.design.lags());
+  return model;
+}
+
+Model readNumbers(JsonFields& fields, std::int64_t version) {
+  const auto paradigm = fields.require("paradigm").choice({"ssvep", "erp", "cvep"});
+  if (paradigm == 0) return readSsvep(fields);
+  return paradigm == 1 ? Model(readErp(fields, version)) : Model(readCvep(fields));
 }
 
 }  // namespace
@@ -201,11 +229,11 @@ std::string writeModel(const ModelFile& file) {
 ModelFile readModel(std::string_view text) {
   const Json json = parseJson(text, "The model");
   JsonFields fields = JsonValue(json, "The model", "").fields();
-  if (const std::int64_t version = fields.require("version").integer(1, 1 << 20); version > kVersion)
+  const std::int64_t version = fields.require("version").integer(1, 1 << 20);
+  if (version > kVersion)
     throw InputError(fmt::format(
         "The model is of version {}, from a later Photic. Update this one, or train again.", version));
-  const bool erp = fields.require("paradigm").choice({"ssvep", "erp"}) == 1;
-  ModelFile file{erp ? Model(readErp(fields)) : Model(readSsvep(fields)), fields.text("summary")};
+  ModelFile file{readNumbers(fields, version), fields.text("summary")};
   for (const JsonValue& session : fields.list("sessions"))
     file.sessions.push_back(session.integer(1, 1LL << 50));
   return file;

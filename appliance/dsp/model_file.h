@@ -6,12 +6,13 @@
 #include <variant>
 #include <vector>
 
+#include "appliance/dsp/cvep/reconvolution.h"
 #include "appliance/dsp/erp/erp_model.h"
 #include "appliance/dsp/ssvep/classifier.h"
 
 namespace photic::decode {
 
-using Model = std::variant<SsvepModel, ErpModel>;
+using Model = std::variant<SsvepModel, ErpModel, CvepModel>;
 
 struct ModelFile {
   Model model;

@@ -14,6 +14,7 @@ Json describeModel(const std::string& model);
 
 // Whether a live decoder could use it: the same rate and channels, and for SSVEP the same targets.
 bool fitsSsvep(const std::string& model, const SsvepSetup& setup);
+bool fitsCvep(const std::string& model, const Montage& montage);
 bool fitsErp(const std::string& model, const Montage& montage);
 
 }  // namespace photic

@@ -10,7 +10,8 @@
 namespace photic {
 namespace {
 
-constexpr std::array<std::string_view, 4> kTaskNames{"ssvep_speller", "p300_speller", "cursor", "flicker"};
+constexpr std::array<std::string_view, 5> kTaskNames{"ssvep_speller", "p300_speller", "cvep_speller",
+                                                     "cursor", "flicker"};
 
 Json describe(const Target& target, std::size_t sequence) {
   return {{"label", target.label},

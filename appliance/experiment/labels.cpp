@@ -53,6 +53,12 @@ std::optional<TrialLabel> readFlicker(Scanner& words) {
   return words.atEnd() ? std::optional(label) : std::nullopt;
 }
 
+std::optional<TrialLabel> readCodeNumber(Scanner& words) {
+  const std::optional<double> number = words.number();
+  if (!number || *number < 0 || *number != std::floor(*number) || !words.atEnd()) return std::nullopt;
+  return TrialLabel{.kind = TrialLabel::Code, .code = static_cast<int>(*number)};
+}
+
 }  // namespace
 
 std::optional<TrialLabel> parseTrialLabel(std::string_view name) {
@@ -67,7 +73,7 @@ std::optional<TrialLabel> parseTrialLabel(std::string_view name) {
     return words.take("target") ? alone(TrialLabel::Nontarget) : std::nullopt;
   }
   if (words.take("target") && words.atEnd()) return TrialLabel{TrialLabel::Target};
-  return readFlicker(words);
+  return words.take("code") ? readCodeNumber(words) : readFlicker(words);
 }
 
 std::string flickerLabel(double frequencyHz, std::optional<double> phaseDegrees) {

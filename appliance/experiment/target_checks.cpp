@@ -42,6 +42,9 @@ bool comparePair(Compilation& work, const PlacedTarget& a, const PlacedTarget& b
   const double together = std::min(a.onsetSeconds + a.durationSeconds, b.onsetSeconds + b.durationSeconds) -
                           std::max(a.onsetSeconds, b.onsetSeconds);
   if (together < 0.05) return false;
+  // Codes of one length come round at one frequency, but differ by far more than its phase.
+  if (a.requested.code != b.requested.code && !a.requested.code.empty() && !b.requested.code.empty())
+    return false;
   // Phases count from each target's own first frame.
   const auto firstFrame = [&](const PlacedTarget& target) {
     return toSeconds(work.scripts[target.sequence].stimuli[target.stimulus].begin);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "appliance/analysis/decode/epoch_shelf.h"
 #include "appliance/analysis/decode/study.h"
 #include "appliance/dsp/statistics.h"
 
@@ -15,15 +16,17 @@ constexpr std::size_t kStretches = 5;
 class ErpStudy final : public Study {
  public:
   ErpStudy(Database& database, TrialSet set, const EvaluationRequest& request, const Progress& progress)
-      : Study(std::move(set)), design_{set_.montage, request.method, request.mainsHz} {
+      : Study(std::move(set)),
+        design_{set_.montage, request.method, request.mainsHz},
+        epochs_(database.path()) {
     window_ = request.window.value_or(DecodeWindow{design_.startSeconds, design_.seconds});
     design_.startSeconds = window_.start, design_.seconds = window_.length;
     design_.check();
     readEpochs(database, progress);
     if (std::min(counts_[0], counts_[1]) < kFewestOfEach) {
-      throw InputError(
-          fmt::format("There are {} target and {} nontarget trials, and at least {} of each are needed.{}",
-                      counts_[1], counts_[0], kFewestOfEach, leftOutNote()));
+      throw InputError(fmt::format("There are {} {} and {} {} trials, and at least {} of each are needed.{}",
+                                   counts_[1], set_.classes[1].name, counts_[0], set_.classes[0].name,
+                                   kFewestOfEach, leftOutNote()));
     }
     if (!foldBySession()) foldByStretch();
   }
@@ -37,7 +40,7 @@ class ErpStudy final : public Study {
       const ErpModel model = trainErp(design, examplesOutside(folds_[fold]));
       validation.chosenMethod = model.chosenMethod();
       for (std::size_t i = folds_[fold].first; i < folds_[fold].end; ++i) {
-        const double own = model.score(epochs_[i]);
+        const double own = model.score(epochs_.at(i));
         const double ratio = model.logRatio(own);
         const double score = design.method == DecodeMethod::Lda ? own : ratio;
         validation.outcomes[i] = {
@@ -78,7 +81,7 @@ class ErpStudy final : public Study {
       Matrix epoch;
       intact.push_back(frontEnd->cut(set_.trials[i].onsetSample, epoch));
       if (!intact.back()) return;
-      epochs_.push_back(std::move(epoch));
+      epochs_.add(std::move(epoch));
       const std::size_t label = *set_.trials[i].label;
       counts_[label]++ == 0 ? sums_[label].assign(frontEnd->samples())
                             : sums_[label].add(frontEnd->samples());
@@ -101,7 +104,7 @@ class ErpStudy final : public Study {
       const LabelledTrial& trial = set_.trials[i];
       if (fold.first < fold.end && overlap(trial, set_.trials[std::clamp(i, fold.first, fold.end - 1)]))
         continue;
-      examples.push_back({&epochs_[i], trial.label == 1});
+      examples.push_back({{epochs_, i}, trial.label == 1});
     }
     return examples;
   }
@@ -132,7 +135,7 @@ class ErpStudy final : public Study {
   }
 
   ErpDesign design_;
-  std::vector<Matrix> epochs_;  // by trial
+  EpochShelf<Matrix> epochs_;  // by trial
   std::size_t counts_[2] = {};
   Matrix sums_[2];
   std::vector<Fold> folds_;

@@ -11,26 +11,11 @@ namespace {
 
 using namespace decode;
 
-constexpr std::size_t kMostCurvePoints = 8;
+constexpr std::array kParadigmNames{"ssvep", "erp", "cvep"};
 
 template <typename T>
 Json orNull(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
-}
-
-// Multiples of a round step, up to the whole window.
-std::vector<double> curveLengths(const Study& study) {
-  const double whole = study.window().length;
-  int tenths = 0;
-  for (const int step : {1, 2, 5, 10, 20, 50, 100}) {
-    tenths = step;
-    if (whole * 10 / step <= kMostCurvePoints) break;
-  }
-  std::vector<double> lengths;
-  for (int i = 1; i * tenths / 10.0 < whole - 0.01; ++i) {
-    if (i * tenths / 10.0 >= study.shortestSeconds()) lengths.push_back(i * tenths / 10.0);
-  }
-  return lengths;
 }
 
 void addFigures(const Study& study, const Tally& counts, double seconds, Json& json) {
@@ -52,7 +37,9 @@ Json describeClasses(const TrialSet& set) {
     Json& json = all.emplace_back();
     json["name"] = set.classes[k].name;
     json["trials"] = std::ranges::count(set.trials, std::optional(k), &LabelledTrial::label);
-    if (set.paradigm == Paradigm::Erp) continue;
+    if (const auto& code = set.classes[k].code)
+      json["bit_rate"] = code->bitRateHz, json["delay_s"] = code->delaySeconds;
+    if (set.paradigm != Paradigm::Ssvep) continue;
     json["frequency_hz"] = set.classes[k].frequencyHz;
     json["phase_deg"] = orNull(set.classes[k].phaseDegrees);
   }
@@ -122,7 +109,7 @@ Json describeSettings(const Study& study, const EvaluationRequest& request, cons
           {"simulated", set.simulated},
           {"rate_hz", set.montage.rateHz},
           {"channels", set.montage.names},
-          {"paradigm", set.paradigm == Paradigm::Erp ? "erp" : "ssvep"},
+          {"paradigm", kParadigmNames.at(static_cast<std::size_t>(set.paradigm))},
           {"method", nameOf(request.method)},
           {"chosen_method", validation.chosenMethod},
           {"window", {{"start_s", study.window().start}, {"length_s", study.window().length}}},
@@ -157,8 +144,7 @@ Json evaluate(Database& database, const EvaluationRequest& request) {
   const std::unique_ptr<Study> study = openStudy(database, request, part(0, 0.2));
   const TrialSet& set = study->set();
   const double abstainBelow = request.abstainBelow.value_or(0);
-  std::vector<double> lengths = request.curve ? curveLengths(*study) : std::vector<double>();
-  lengths.push_back(study->window().length);
+  const std::vector<double> lengths = study->lengths(request.curve);
 
   const Progress validating = part(0.2, 0.8);
   Validation validation;

@@ -4,17 +4,14 @@
 #include <cmath>
 #include <map>
 
-#include "appliance/analysis/arrival_clock.h"
+#include "appliance/analysis/decode/epoch_shelf.h"
 #include "appliance/analysis/decode/study.h"
-#include "appliance/dsp/statistics.h"
 
 namespace photic::decode {
 namespace {
 
 constexpr double kLongestDefaultSeconds = 8;
 constexpr double kLongestGuessedSeconds = 4;
-// The response outlasts the light, so a window may too.
-constexpr double kOverhangSeconds = 0.25;
 constexpr std::size_t kMostBlocks = 20;
 constexpr std::size_t kStaggeredFolds = 5;
 
@@ -25,23 +22,31 @@ double usableSeconds(const LabelledTrial& trial) {
   return std::min(kLongestDefaultSeconds, std::round(100 * (seconds - kVisualLatencySeconds)) / 100);
 }
 
+Outcome outcomeOf(SsvepClassifier& classifier, const SsvepEpoch& epoch, double seconds) {
+  const SsvepScores& scores = classifier.classify(epoch, seconds);
+  return {classifier.methodScores(), scores.best, scores.confidence};
+}
+
 class SsvepStudy final : public Study {
  public:
   SsvepStudy(Database& database, TrialSet set, const EvaluationRequest& request, const Progress& progress)
       : Study(std::move(set)),
         design_{set_.montage, {}, request.method, request.mainsHz},
-        whole_(!request.window) {
+        whole_(!request.window),
+        epochs_(database.path()) {
     for (const TrialClass& own : set_.classes)
       design_.targets.push_back({own.frequencyHz, own.phaseDegrees.value_or(0)});
     design_.check();
     chooseWindow(request.window);
-    readEpochs(database, progress);
+    readEpochs(database, lengths(request.curve), progress);
     checkCounts();
     dealFolds();
     warn();
   }
 
   Validation validate(double seconds, const Progress& progress) const override {
+    if (!learns(design_.method))
+      return {untrained_.at(seconds), scheme_, std::string(nameOf(design_.method))};
     Validation validation{std::vector<Outcome>(set_.trials.size()), scheme_};
     SsvepClassifier classifier({design_});
     std::map<std::string, int> chosen;
@@ -51,9 +56,8 @@ class SsvepStudy final : public Study {
       ++chosen[std::string(model.chosenMethod())];
       classifier.setModel(std::move(model));
       for (std::size_t i = 0; i < set_.trials.size(); ++i) {
-        if (folds_[i] != fold) continue;
-        const SsvepScores& scores = classifier.classify(epochs_[i], std::min(seconds, secondsOf(i)));
-        validation.outcomes[i] = {classifier.methodScores(), scores.best, scores.confidence};
+        if (folds_[i] == fold)
+          validation.outcomes[i] = outcomeOf(classifier, epochs_.at(i), std::min(seconds, secondsOf(i)));
       }
     }
     validation.chosenMethod =
@@ -71,15 +75,7 @@ class SsvepStudy final : public Study {
   double shortestSeconds() const override { return kShortestSsvepSeconds; }
 
   double secondsPerSelection(double seconds) const override {
-    std::vector<double> pauses;
-    double used = 0;
-    for (std::size_t i = 0; i < set_.trials.size(); ++i) {
-      const LabelledTrial& trial = set_.trials[i];
-      used += std::min(seconds, secondsOf(i)) / static_cast<double>(set_.trials.size());
-      if (trial.nextSeconds)
-        pauses.push_back(*trial.nextSeconds - trial.seconds.value_or(window_.start + window_.length));
-    }
-    return std::max(0.0, window_.start) + used + (pauses.empty() ? 0 : std::max(0.0, median(pauses)));
+    return secondsPerGaze([&](std::size_t i) { return std::min(seconds, secondsOf(i)); });
   }
 
   std::optional<PhaseReport> phases() const override {
@@ -115,25 +111,24 @@ class SsvepStudy final : public Study {
     });
   }
 
-  void readEpochs(Database& database, const Progress& progress) {
+  // A method that learns nothing decodes each epoch as it comes, and keeps none.
+  void readEpochs(Database& database, const std::vector<double>& asked, const Progress& progress) {
+    const std::map<SessionId, double> ratios = clockRatios(database);
+    SsvepClassifier classifier({design_});
     std::optional<SsvepFrontEnd> frontEnd;
     std::vector<bool> intact;
-    std::map<SessionId, double> clockRatios;
-    for (const LabelledTrial& trial : set_.trials) {
-      if (clockRatios.contains(trial.id.session)) continue;
-      SessionReader reader(database, trial.id.session);
-      clockRatios[trial.id.session] = alignByArrivals(reader).trueRateHz() / reader.layout().rateHz;
-    }
+    SsvepEpoch epoch;
+    const auto cut = [&](std::size_t i) {
+      const LabelledTrial& trial = set_.trials[i];
+      intact.push_back(frontEnd->cut(trial.onsetSample, secondsOf(i), epoch, ratios.at(trial.id.session)));
+      if (!intact.back()) return;
+      if (learns(design_.method)) return epochs_.add(epoch);
+      for (const double seconds : asked)
+        untrained_[seconds].push_back(outcomeOf(classifier, epoch, std::min(seconds, secondsOf(i))));
+    };
     playBack(database, set_,
              {[&] { frontEnd.emplace(design_, window_.length + 2, true); },
-              [&](const EegSlice& block) { frontEnd->push(block); },
-              [&](std::size_t i) {
-                SsvepEpoch epoch;
-                intact.push_back(frontEnd->cut(set_.trials[i].onsetSample, secondsOf(i), epoch,
-                                               clockRatios.at(set_.trials[i].id.session)));
-                if (intact.back()) epochs_.push_back(std::move(epoch));
-              },
-              window_.start + window_.length},
+              [&](const EegSlice& block) { frontEnd->push(block); }, cut, window_.start + window_.length},
              progress);
     set_.leaveOut([&](std::size_t i) { return intact[i] ? nullptr : "lost_samples"; });
   }
@@ -144,7 +139,7 @@ class SsvepStudy final : public Study {
     std::vector<SsvepExample> all;
     for (std::size_t i = 0; i < set_.trials.size(); ++i) {
       if (set_.trials[i].label && (!without || folds_[i] != *without))
-        all.push_back({&epochs_[i], *set_.trials[i].label, std::min(seconds, secondsOf(i))});
+        all.push_back({{epochs_, i}, *set_.trials[i].label, std::min(seconds, secondsOf(i))});
     }
     return all;
   }
@@ -202,7 +197,8 @@ class SsvepStudy final : public Study {
 
   SsvepDesign design_;
   bool whole_;
-  std::vector<SsvepEpoch> epochs_;  // by trial
+  EpochShelf<SsvepEpoch> epochs_;                     // by trial
+  std::map<double, std::vector<Outcome>> untrained_;  // by length, then trial
   std::vector<std::size_t> folds_;
   std::size_t foldCount_ = 1;
   std::string scheme_ = "no training";

@@ -5,11 +5,15 @@
 #include <algorithm>
 #include <map>
 
+#include "appliance/analysis/arrival_clock.h"
 #include "appliance/analysis/decode/twin_trials.h"
+#include "appliance/dsp/statistics.h"
 #include "core/random.h"
 
 namespace photic::decode {
 namespace {
+
+constexpr std::size_t kMostCurvePoints = 8;
 
 void shuffleLabels(TrialSet& set, std::uint64_t seed) {
   std::vector<std::size_t> labels;
@@ -24,6 +28,43 @@ void shuffleLabels(TrialSet& set, std::uint64_t seed) {
 }
 
 }  // namespace
+
+std::vector<double> Study::lengths(bool curve) const {
+  const double whole = window_.length;
+  int tenths = 0;
+  for (const int step : {1, 2, 5, 10, 20, 50, 100}) {
+    tenths = step;
+    if (whole * 10 / step <= kMostCurvePoints) break;
+  }
+  std::vector<double> all;
+  for (int i = 1; curve && i * tenths / 10.0 < whole - 0.01; ++i) {
+    if (i * tenths / 10.0 >= shortestSeconds()) all.push_back(i * tenths / 10.0);
+  }
+  all.push_back(whole);
+  return all;
+}
+
+std::map<SessionId, double> Study::clockRatios(Database& database) const {
+  std::map<SessionId, double> ratios;
+  for (const LabelledTrial& trial : set_.trials) {
+    if (ratios.contains(trial.id.session)) continue;
+    SessionReader reader(database, trial.id.session);
+    ratios[trial.id.session] = alignByArrivals(reader).trueRateHz() / reader.layout().rateHz;
+  }
+  return ratios;
+}
+
+double Study::secondsPerGaze(const std::function<double(std::size_t)>& decodedSeconds) const {
+  std::vector<double> pauses;
+  double used = 0;
+  for (std::size_t i = 0; i < set_.trials.size(); ++i) {
+    const LabelledTrial& trial = set_.trials[i];
+    used += decodedSeconds(i) / static_cast<double>(set_.trials.size());
+    if (trial.nextSeconds)
+      pauses.push_back(*trial.nextSeconds - trial.seconds.value_or(window_.start + window_.length));
+  }
+  return std::max(0.0, window_.start) + used + (pauses.empty() ? 0 : std::max(0.0, median(pauses)));
+}
 
 std::string Study::leftOutNote() const {
   std::map<std::string, int> counts;
@@ -40,9 +81,10 @@ std::unique_ptr<Study> openStudy(Database& database, const EvaluationRequest& re
     throw InputError(
         fmt::format("{:g} Hz is no mains frequency. Give 50 or 60, or 0 for both.", request.mainsHz));
   if (request.window) parseDecodeWindow(fmt::format("{}:{}", request.window->start, request.window->length));
-  TrialSet set = collectTrials(database, request.sessions, request.method);
+  TrialSet set = collectTrials(database, request);
   leaveOutTwins(database, request.sessions, set);
   if (request.shuffleSeed) shuffleLabels(set, *request.shuffleSeed);
+  if (set.paradigm == Paradigm::Cvep) return openCvepStudy(database, std::move(set), request, progress);
   const auto open = set.paradigm == Paradigm::Erp ? openErpStudy : openSsvepStudy;
   return open(database, std::move(set), request, progress);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,6 +11,9 @@
 #include "appliance/dsp/model_file.h"
 
 namespace photic::decode {
+
+// A response outlasts the light, so a window may too.
+inline constexpr double kOverhangSeconds = 0.25;
 
 struct Outcome {
   std::vector<double> scores;
@@ -35,8 +39,11 @@ class Study {
 
   const TrialSet& set() const { return set_; }
   DecodeWindow window() const { return window_; }
+  // The window's length, and for a curve multiples of a round step before it.
+  std::vector<double> lengths(bool curve) const;
 
-  // Decodes the first `seconds` of each trial's window, by a model that has not seen that trial.
+  // Decodes the first `seconds` of each trial's window, by a model that has not seen that trial. They are one
+  // of the lengths that the request asked for.
   virtual Validation validate(double seconds, const Progress& progress) const = 0;
   // On all the trials.
   virtual Model train() const = 0;
@@ -49,6 +56,10 @@ class Study {
   explicit Study(TrialSet set) : set_(std::move(set)) {}
   // For messages about too few trials: "" or a sentence that begins with a space.
   std::string leftOutNote() const;
+  // By session: the amplifier's true rate over its nominal one.
+  std::map<SessionId, double> clockRatios(Database& database) const;
+  // From the onset to the end of what is decoded of a trial, on average, plus the usual pause.
+  double secondsPerGaze(const std::function<double(std::size_t trial)>& decodedSeconds) const;
 
   TrialSet set_;
   DecodeWindow window_;
@@ -61,6 +72,8 @@ std::unique_ptr<Study> openSsvepStudy(Database& database, TrialSet set, const Ev
                                       const Progress& progress);
 std::unique_ptr<Study> openErpStudy(Database& database, TrialSet set, const EvaluationRequest& request,
                                     const Progress& progress);
+std::unique_ptr<Study> openCvepStudy(Database& database, TrialSet set, const EvaluationRequest& request,
+                                     const Progress& progress);
 
 // Over the trials that have a class.
 struct Tally {

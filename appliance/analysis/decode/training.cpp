@@ -45,9 +45,9 @@ std::string participantOf(Database& database, const std::vector<SessionId>& sess
 }  // namespace
 
 TrainedModel trainModel(Database& database, const TrainingRequest& request) {
-  const auto study =
-      decode::openStudy(database, {request.sessions, request.method, request.window, request.mainsHz},
-                        progressOfStep(request.progress, 0, 3));
+  const auto study = decode::openStudy(
+      database, {request.sessions, request.method, request.window, request.mainsHz, request.codes},
+      progressOfStep(request.progress, 0, 3));
   const decode::TrialSet& set = study->set();
   decode::ModelFile file{study->train(), "", request.sessions};
   const decode::Tally counts =

@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 
+#include "appliance/analysis/decode/codes_file.h"
 #include "appliance/dsp/models.h"
 #include "db/database.h"
 #include "db/progress.h"
@@ -14,6 +15,7 @@ struct TrainingRequest {
   DecodeMethod method = DecodeMethod::Auto;
   double mainsHz = 0;
   std::optional<DecodeWindow> window;  // absent: chosen from the lengths of the trials
+  std::optional<CodeBook> codes;
   Progress progress;
 };
 
@@ -24,7 +26,7 @@ struct TrainedModel {
   std::string summary;            // a sentence for the operator, with the cross-validated result
 };
 
-// An SSVEP or an ERP model, as the trials' labels call for. Throws InputError if they are too few.
+// An SSVEP, ERP or c-VEP model, as the trials' labels call for. Throws InputError if they are too few.
 TrainedModel trainModel(Database& database, const TrainingRequest& request);
 
 struct KeptModel {

@@ -2,10 +2,10 @@
 
 #include <functional>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
+#include "appliance/analysis/decode/evaluation.h"
 #include "appliance/dsp/live_decoders.h"
 #include "db/database.h"
 #include "db/progress.h"
@@ -15,7 +15,7 @@ namespace photic {
 
 namespace decode {
 
-enum class Paradigm { Ssvep, Erp };
+enum class Paradigm { Ssvep, Erp, Cvep };
 
 struct TrialId {
   SessionId session = 0;
@@ -40,6 +40,7 @@ struct TrialClass {
   std::string name;
   double frequencyHz = 0;
   std::optional<double> phaseDegrees;
+  std::optional<CodedTarget> code;
 };
 
 struct TrialSet {
@@ -57,7 +58,7 @@ struct TrialSet {
 };
 
 // Throws InputError if the sessions do not go together, or have no labels that the method can use.
-TrialSet collectTrials(Database& database, std::span<const SessionId> sessions, DecodeMethod method);
+TrialSet collectTrials(Database& database, const EvaluationRequest& request);
 
 // Plays the sessions back as a running one would deliver them, from their first sample.
 struct Playback {

@@ -113,7 +113,7 @@ ConfusionMatrix addPerformance(Database& database, Json& evaluation) {
   }
 
   // Nobody chooses whether a flash is a target, so those carry no message and have no rate.
-  const bool selects = evaluation.at("paradigm") == "ssvep";
+  const bool selects = evaluation.at("paradigm") != "erp";
   evaluation["matrix"] = describeMatrix(matrix, selects ? secondsOf(evaluation) : std::nullopt);
   if (!selects) evaluation["matrix"]["itr"] = nullptr;
   if (!selects || !evaluation.contains("curve")) return matrix;

@@ -103,14 +103,15 @@ std::vector<Moment> momentsOf(SessionReader& reader) {
         .onsetSample = result->onsetSample,
         .durationSamples = result->durationSamples > 1 ? result->durationSamples : next - result->onsetSample,
         .responseSample = result->answer ? result->answer->sample : std::nullopt,
-        .variables = std::make_shared<const Values>(valuesOf(*trial, *result, previous))};
+        .variables = std::make_shared<const Values>(valuesOf(*trial, *result, previous)),
+        .trial = trial->number};
     moments.push_back(whole);
     if (!trial->rest) previous = trial->label();
     for (const EventResult& event : result->events) {
       if (!std::isfinite(event.onsetSample)) continue;
       moments.push_back({Moment::Event, event.name, whole.sequence, event.verdict, event.onsetSample,
                          whole.onsetSample + whole.durationSamples - event.onsetSample, whole.responseSample,
-                         whole.variables});
+                         whole.variables, whole.trial});
     }
   }
   return moments;

@@ -17,6 +17,7 @@ struct Moment {
   std::optional<double> responseSample;
   // Its trial's variables and answer, by their names in lower case.
   std::shared_ptr<const std::map<std::string, Value>> variables;
+  std::int64_t trial = 0;  // its number
 };
 
 // In the order of their trials.

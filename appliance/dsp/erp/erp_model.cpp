@@ -2,22 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "appliance/dsp/erp/lda.h"
+#include "appliance/dsp/erp/tangent_space.h"
 #include "appliance/dsp/math/solvers.h"
 #include "core/error.h"
 
 namespace photic::decode {
 namespace {
 
-constexpr std::size_t kComponents = 4;
+constexpr std::size_t kComponents = 8;
+constexpr std::size_t kMostKeptTangents = 8192;
 constexpr std::size_t kInnerFolds = 4;
 constexpr double kCleanShare = 0.9;
 constexpr double kSpoiltPower = 25;  // times the median epoch's
-constexpr double kRidge = 1e-4;
-
-double logarithm(double value) { return std::log(std::max(value, 1e-300)); }
 
 MatrixView windowOf(const ErpDesign& design, const Matrix& epoch) {
   return epoch.view().someColumns(0, design.bins());
@@ -31,18 +29,23 @@ double sortedAt(std::vector<double> values, double share) {
 
 // Learnt without the strongest epochs, which hold the artefacts.
 Matrix spheringOf(const ErpDesign& design, std::span<const ErpExample> examples) {
-  std::vector<Matrix> scatters;
   std::vector<double> powers;
-  for (const ErpExample& example : examples)
-    powers.push_back(trace(scatters.emplace_back(gram(windowOf(design, *example.epoch)))));
+  for (const ErpExample& example : examples) {
+    const MatrixView window = windowOf(design, *example.epoch);
+    powers.push_back(inner(window, window));
+  }
   const double limit = sortedAt(powers, kCleanShare);
-  Matrix clean(design.montage.names.size(), design.montage.names.size());
+  Matrix clean(design.montage.names.size(), design.montage.names.size()), spare;
   for (std::size_t i = 0; i < examples.size(); ++i) {
-    if (powers[i] <= limit) clean.add(scatters[i]);
+    if (powers[i] > limit) continue;
+    gram(windowOf(design, *examples[i].epoch), spare);
+    clean.add(spare);
   }
   Matrix sphering = whitenerOf(clean);
-  const Matrix metric = gram(transposed(sphering));
-  for (std::size_t i = 0; i < examples.size(); ++i) powers[i] = inner(metric, scatters[i]);
+  for (std::size_t i = 0; i < examples.size(); ++i) {
+    multiply(sphering, windowOf(design, *examples[i].epoch), spare);
+    powers[i] = inner(asRow(spare), asRow(spare));
+  }
   const double median = sortedAt(powers, 0.5);
   if (!(median > 1e-12))
     throw InputError("The EEG is flat in most of the trials. Check the electrodes and the amplifier.");
@@ -52,58 +55,100 @@ Matrix spheringOf(const ErpDesign& design, std::span<const ErpExample> examples)
 
 // An epoch that is stronger than the median is turned down to it. Unlike rejection, that leaves every trial a
 // score.
-Matrix levelled(const ErpModel& model, const Matrix& epoch) {
-  Matrix sphered = product(model.sphering, windowOf(model.design, epoch));
-  sphered.scale(1 / std::sqrt(std::max(1.0, inner(sphered, sphered))));
-  return sphered;
+double levellingOf(const Matrix& sphered) {
+  return 1 / std::sqrt(std::max(1.0, inner(asRow(sphered), asRow(sphered))));
 }
 
-Matrix covarianceOf(const ErpModel& model, const Matrix& components) {
-  Matrix both = model.prototypes;
-  both.appendRows(components);
-  Matrix covariance = gram(both);
-  covariance.add(Matrix::identity(both.rows()),
-                 kRidge * trace(covariance) / static_cast<double>(both.rows()) + 1e-30);
-  return covariance;
-}
+// What the two discriminants of `auto` see of an epoch. Results are valid until the next call.
+class ErpFeatures {
+ public:
+  explicit ErpFeatures(const ErpModel& model) : model_(model), bins_(model.design.bins()) {}
 
-Matrix tangentOf(const ErpModel& model, const Matrix& covariance) {
-  const Matrix log = matrixFunction(congruent(model.centring, covariance), logarithm);
-  Matrix tangent(1, log.rows() * (log.rows() + 1) / 2);
-  double* out = tangent[0];
-  for (std::size_t i = 0; i < log.rows(); ++i) {
-    for (std::size_t j = 0; j <= i; ++j) *out++ = log[i][j] * (i == j ? 1 : std::numbers::sqrt2);
+  const Matrix& levelled(const Matrix& epoch) {
+    sphered_.scale(sphere(epoch));
+    return sphered_;
   }
-  return tangent;
-}
 
-void fitXdawn(ErpModel& model, const std::vector<Matrix>& epochs, std::span<const ErpExample> examples) {
+  const Matrix& waveform(const Matrix& epoch) {
+    multiply(model_.filters, levelled(epoch), components_);
+    return components_;
+  }
+
+  // The logarithm tames a strong epoch by itself, so this one is not levelled.
+  const Matrix& tangent(const Matrix& epoch) {
+    sphere(epoch);
+    multiply(model_.filters, sphered_, components_);
+    return space_.tangentOf(model_.prototypes, components_, model_.centring);
+  }
+
+ private:
+  double sphere(const Matrix& epoch) {
+    multiply(model_.sphering, epoch.view().someColumns(0, bins_), sphered_);
+    return levellingOf(sphered_);
+  }
+
+  const ErpModel& model_;
+  std::size_t bins_;
+  Matrix sphered_, components_;
+  TangentSpace space_;
+};
+
+// Of the levelled epochs.
+struct ErpMoments {
+  Matrix means[2];
+  Matrix overallMean;
+  Matrix scatter;
+};
+
+ErpMoments momentsOf(const ErpModel& model, std::span<const ErpExample> examples) {
   const auto count = static_cast<double>(examples.size());
   const auto targets = static_cast<double>(std::ranges::count(examples, true, &ErpExample::target));
-  Matrix response(epochs[0].rows(), epochs[0].columns()), scatter(response.rows(), response.rows());
-  for (std::size_t i = 0; i < epochs.size(); ++i) {
-    response.add(epochs[i], examples[i].target ? 1 / targets : -1 / (count - targets));
-    scatter.add(gram(epochs[i]), 1 / count);
+  const Matrix blank(model.sphering.rows(), model.design.bins());
+  ErpMoments moments{{blank, blank}, blank, Matrix(blank.rows(), blank.rows())};
+  ErpFeatures features(model);
+  Matrix own;
+  for (const ErpExample& example : examples) {
+    const Matrix& epoch = features.levelled(*example.epoch);
+    moments.means[example.target].add(epoch, 1 / (example.target ? targets : count - targets));
+    gram(epoch, own);
+    moments.scatter.add(own, 1 / count);
   }
-  model.filters = bestFilters(gram(response), scatter, kComponents);
-  model.prototypes = product(model.filters, response);
+  moments.overallMean.add(moments.means[0], 1 - targets / count);
+  moments.overallMean.add(moments.means[1], targets / count);
+  return moments;
+}
+
+void fitXdawn(ErpModel& model, const ErpMoments& moments) {
+  Matrix difference = moments.means[1];
+  difference.add(moments.means[0], -1);
+  model.filters = bestFilters(gram(difference), moments.scatter, kComponents);
+  for (const Matrix& mean : moments.means)
+    model.prototypes.appendRows(product(bestFilters(gram(mean), moments.scatter, kPrototypesOfEach), mean));
+  // As strong as the components, so that the ridge weighs on both alike.
+  const double energy =
+      inner(model.prototypes, model.prototypes) / static_cast<double>(model.prototypes.rows());
+  model.prototypes.scale(1 / std::sqrt(energy + 1e-30));
+  model.centring = TangentSpace::centringOf(model.prototypes, product(model.filters, moments.overallMean));
 }
 
 void fitComponents(ErpModel& model, std::span<const ErpExample> examples) {
-  std::vector<Matrix> epochs, covariances;
-  for (const ErpExample& example : examples) epochs.push_back(levelled(model, *example.epoch));
-  fitXdawn(model, epochs, examples);
-  Matrix waveforms, tangents, meanLog(2 * model.filters.rows(), 2 * model.filters.rows());
-  for (const Matrix& epoch : epochs) {
-    const Matrix components = product(model.filters, epoch);
-    waveforms.appendRows(asRow(components));
-    meanLog.add(matrixFunction(covariances.emplace_back(covarianceOf(model, components)), logarithm),
-                1 / static_cast<double>(epochs.size()));
-  }
-  model.waveform = fitLda(waveforms, examples, model.design.bins());
-  model.centring = matrixFunction(meanLog, [](double value) { return std::exp(-value / 2); });
-  for (const Matrix& covariance : covariances) tangents.appendRows(tangentOf(model, covariance));
-  model.covariance = fitLda(tangents, examples);
+  const ErpMoments moments = momentsOf(model, examples);
+  fitXdawn(model, moments);
+  ErpFeatures features(model);
+  Matrix means;
+  for (const Matrix& mean : moments.means) means.appendRows(asRow(product(model.filters, mean)));
+  const auto waveformOf = [&](std::size_t i) -> const Matrix& {
+    return features.waveform(*examples[i].epoch);
+  };
+  model.waveform = fitLda(examples, waveformOf, means, model.design.bins());
+
+  // Those of the first examples are kept for the second pass.
+  std::vector<Matrix> kept;
+  const auto tangentOf = [&](std::size_t i) -> const Matrix& {
+    if (i == kept.size() && i < kMostKeptTangents) kept.push_back(features.tangent(*examples[i].epoch));
+    return i < kept.size() ? kept[i] : features.tangent(*examples[i].epoch);
+  };
+  model.covariance = fitLda(examples, tangentOf, classMeansOf(examples, tangentOf));
 }
 
 ErpModel fit(const ErpDesign& design, std::span<const ErpExample> examples) {
@@ -112,10 +157,12 @@ ErpModel fit(const ErpDesign& design, std::span<const ErpExample> examples) {
     fitComponents(model, examples);
     return model;
   }
-  Matrix features;
-  for (const ErpExample& example : examples)
-    features.appendRows(asRow(Matrix(windowOf(design, *example.epoch))));
-  model.waveform = fitLda(features, examples);
+  Matrix window;
+  const auto featuresOf = [&](std::size_t i) -> const Matrix& {
+    window.assign(windowOf(design, *examples[i].epoch));
+    return window;
+  };
+  model.waveform = fitLda(examples, featuresOf, classMeansOf(examples, featuresOf));
   return model;
 }
 
@@ -148,8 +195,11 @@ void calibrate(ErpModel& model, std::span<const ErpExample> examples) {
 
 double ErpModel::score(const Matrix& epoch) const {
   if (design.method == DecodeMethod::Lda) return waveform(Matrix(windowOf(design, epoch)));
-  const Matrix components = product(filters, levelled(*this, epoch));
-  return waveform(components) + covariance(tangentOf(*this, covarianceOf(*this, components)));
+  ErpFeatures features(*this);
+  const Matrix& components = features.waveform(epoch);
+  const double ofWaveform = waveform(components);
+  if (design.ofVersion1) return ofWaveform + covariance(tangentOfVersion1(prototypes, components, centring));
+  return ofWaveform + covariance(features.tangent(epoch));
 }
 
 bool ErpModel::isSpoilt(const Matrix& epoch) const {

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "appliance/dsp/epoch_ref.h"
 #include "appliance/dsp/live_decoders.h"
 #include "appliance/dsp/math/stream.h"
 
@@ -11,6 +12,7 @@ namespace photic::decode {
 
 inline constexpr double kShortestErpSeconds = 0.1;
 inline constexpr double kLongestErpSeconds = 4;
+inline constexpr std::size_t kPrototypesOfEach = 4;
 
 struct ErpDesign {
   Montage montage;
@@ -18,7 +20,10 @@ struct ErpDesign {
   double mainsHz = 0;
   double startSeconds = 0;
   double seconds = 0.8;
+  // A stored model of version 1 keeps its filter, its bins and its tangent space. None is trained any more.
+  bool ofVersion1 = false;
 
+  bool isAutoOfVersion2() const { return method == DecodeMethod::Auto && !ofVersion1; }
   // Throws InputError if it cannot work.
   void check() const;
   FilterBank filter() const;
@@ -56,13 +61,13 @@ struct Discriminant {
 };
 
 // Shrinkage LDA of all channels, or for `auto` the sum of two on xDAWN components: one of their waveforms and
-// one of their covariance with the mean response, in the tangent space of such matrices.
+// one of their covariance with the mean responses, in the tangent space of such matrices.
 struct ErpModel {
   ErpDesign design;
   Matrix sphering;    // gives uncorrelated channels, and the median epoch a power of 1
   Matrix filters;     // xDAWN, of the sphered channels
-  Matrix prototypes;  // the components' mean response to targets, less that to nontargets
-  Matrix centring;    // the inverse root of the mean covariance
+  Matrix prototypes;  // each class's mean response, in its own xDAWN components
+  Matrix centring;    // turns the mean covariance into the identity
   Discriminant waveform;
   Discriminant covariance;
   // A score times the slope, plus the offset, is a log likelihood ratio.
@@ -78,7 +83,7 @@ struct ErpModel {
 };
 
 struct ErpExample {
-  const Matrix* epoch = nullptr;  // it may have more bins than the design
+  EpochRef<Matrix> epoch;  // it may have more bins than the design
   bool target = false;
 };
 

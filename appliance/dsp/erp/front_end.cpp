@@ -10,7 +10,6 @@ namespace {
 
 constexpr double kLowestRateHz = 50;
 constexpr double kWorkingRateHz = 240;
-constexpr double kBinsPerSecond = 32;
 constexpr std::size_t kMostLdaFeatures = 2048;
 
 int decimationOf(const ErpDesign& design) { return decimationTo(kWorkingRateHz, design.montage.rateHz); }
@@ -19,8 +18,8 @@ int decimationOf(const ErpDesign& design) { return decimationTo(kWorkingRateHz, 
 
 void ErpDesign::check() const {
   if (method != DecodeMethod::Auto && method != DecodeMethod::Lda)
-    throw InputError(
-        fmt::format("{} decodes flicker, not evoked potentials. Use lda or auto.", nameOf(method)));
+    throw InputError(fmt::format("{} decodes {}, not evoked potentials. Use lda or auto.", nameOf(method),
+                                 decodesCodes(method) ? "codes" : "flicker"));
   if (montage.names.empty()) throw InputError("There are no EEG channels to decode.");
   if (montage.rateHz < kLowestRateHz) {
     throw InputError(
@@ -39,13 +38,18 @@ void ErpDesign::check() const {
 }
 
 FilterBank ErpDesign::filter() const {
-  return {montage.rateHz, mainsHz, decimationOf(*this), {bandPass(1, 20, montage.rateHz)}};
+  // A steep high-pass would smear the response beyond the window.
+  const double inputHz = montage.rateHz;
+  const Cascade band =
+      isAutoOfVersion2() ? highPass(1, 2, inputHz) + lowPass(24, inputHz) : bandPass(1, 20, inputHz);
+  return {inputHz, mainsHz, decimationOf(*this), {band}};
 }
 
 double ErpDesign::rateHz() const { return montage.rateHz / decimationOf(*this); }
 
 std::size_t ErpDesign::binSamples() const {
-  return static_cast<std::size_t>(std::lround(rateHz() / kBinsPerSecond));
+  const double binsPerSecond = isAutoOfVersion2() ? 50 : 32;
+  return static_cast<std::size_t>(std::lround(rateHz() / binsPerSecond));
 }
 
 std::size_t ErpDesign::bins() const {

@@ -6,14 +6,29 @@
 namespace photic::decode {
 namespace {
 
-Matrix shrunkCovariance(const Matrix& residuals) {
-  const auto count = static_cast<double>(residuals.rows());
-  const auto size = static_cast<double>(residuals.columns());
-  Matrix covariance = gram(transposed(residuals));
-  covariance.scale(1 / count);
+constexpr std::size_t kBatch = 128;
+
+Matrix shrunkCovariance(std::span<const ErpExample> examples, const FeaturesOf& featuresOf,
+                        const Matrix& means) {
+  const auto count = static_cast<double>(examples.size());
+  const auto size = static_cast<double>(means.columns());
+  Matrix covariance(means.columns(), means.columns()), residuals, scatter;
   double fourths = 0;
-  for (std::size_t i = 0; i < residuals.rows(); ++i)
-    fourths += std::pow(dot(residuals[i], residuals[i], residuals.columns()), 2);
+  for (std::size_t first = 0; first < examples.size(); first += kBatch) {
+    residuals.reshape(means.columns(), std::min(kBatch, examples.size() - first));
+    for (std::size_t i = 0; i < residuals.columns(); ++i) {
+      const double* features = featuresOf(first + i)[0];
+      const double* mean = means[examples[first + i].target];
+      double square = 0;
+      for (std::size_t j = 0; j < means.columns(); ++j) {
+        const double residual = residuals[j][i] = features[j] - mean[j];
+        square += residual * residual;
+      }
+      fourths += square * square;
+    }
+    gram(residuals, scatter);
+    covariance.add(scatter, 1 / count);
+  }
   const double mean = trace(covariance) / size;
   const double squares = inner(covariance, covariance);
   const double distance = squares - size * mean * mean;
@@ -44,18 +59,19 @@ void averageAlongDiagonals(Matrix& covariance, std::size_t bins) {
 
 }  // namespace
 
-Discriminant fitLda(const Matrix& features, std::span<const ErpExample> examples, std::size_t bins) {
-  const std::size_t size = features.columns();
+Matrix classMeansOf(std::span<const ErpExample> examples, const FeaturesOf& featuresOf) {
   const auto targets = static_cast<double>(std::ranges::count(examples, true, &ErpExample::target));
   const double counts[] = {static_cast<double>(examples.size()) - targets, targets};
-  Matrix means(2, size);
+  Matrix means(2, featuresOf(0).size());
   for (std::size_t i = 0; i < examples.size(); ++i)
-    addScaled(means[examples[i].target], features[i], 1 / counts[examples[i].target], size);
-  Matrix residuals = features;
-  for (std::size_t i = 0; i < examples.size(); ++i)
-    addScaled(residuals[i], means[examples[i].target], -1, size);
+    addScaled(means[examples[i].target], featuresOf(i)[0], 1 / counts[examples[i].target], means.columns());
+  return means;
+}
 
-  Matrix covariance = shrunkCovariance(residuals);
+Discriminant fitLda(std::span<const ErpExample> examples, const FeaturesOf& featuresOf, const Matrix& means,
+                    std::size_t bins) {
+  const std::size_t size = means.columns();
+  Matrix covariance = shrunkCovariance(examples, featuresOf, means);
   if (bins > 0) averageAlongDiagonals(covariance, bins);
   factorise(covariance);
   Discriminant lda{Matrix(means.view().someRows(1, 1))};

@@ -9,6 +9,9 @@
 
 namespace photic::decode {
 
+// A rate further off than this was not measured in real time, as when a file is piped in.
+inline constexpr double kMostClockError = 0.05;
+
 bool isLost(const double* sample, std::size_t channels);
 
 // The latest samples of a stream, and which of them were lost.

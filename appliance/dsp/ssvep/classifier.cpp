@@ -8,10 +8,14 @@ namespace photic::decode {
 namespace {
 
 constexpr std::size_t kCcaHarmonics = 3;
-// The Bayes factor at which a bar of `auto` is half full.
-constexpr double kHalfBar = 100;
 
 }  // namespace
+
+double barOf(double logBayesFactor) {
+  constexpr double kHalfBar = 100;
+  const double evidence = logSumExp(std::array{0.0, logBayesFactor});
+  return evidence / (evidence + std::log(kHalfBar));
+}
 
 bool needsModel(DecodeMethod method) {
   return method == DecodeMethod::Etrca || method == DecodeMethod::Phase;
@@ -78,11 +82,8 @@ void SsvepClassifier::setBars() {
   const double full = banded ? totalBandWeight(kSubBands) : 1;
   for (std::size_t k = 0; k < own_.size(); ++k) {
     double bar = own_[k] / full;
-    if (method == DecodeMethod::Auto) {
-      const double evidence =
-          logSumExp(std::array{0.0, evidence_[result_.best] + logOdds_[k] - logOdds_[result_.best]});
-      bar = evidence / (evidence + std::log(kHalfBar));
-    }
+    if (method == DecodeMethod::Auto)
+      bar = barOf(evidence_[result_.best] + logOdds_[k] - logOdds_[result_.best]);
     result_.scores[k] = std::clamp(bar, 0.0, 1.0);
   }
 }

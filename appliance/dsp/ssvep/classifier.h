@@ -28,6 +28,9 @@ struct SsvepModel {
   std::string_view chosenMethod() const;
 };
 
+// From 0 to 1, and a half at a Bayes factor of 100.
+double barOf(double logBayesFactor);
+
 // Whether the method can learn from examples, and whether it must.
 bool learns(DecodeMethod method);
 bool needsModel(DecodeMethod method);

@@ -25,8 +25,6 @@ constexpr double kEmphasisHz = 30;
 constexpr std::size_t kMostLaggedProducts = 32768;
 // References are made anew for each step. Half of one turns 45 Hz by under 2 degrees a second.
 constexpr double kClockStep = 2e-4;
-// A rate further off than this was not measured in real time, as when a file is piped in.
-constexpr double kMostClockError = 0.05;
 
 double highestHz(const SsvepDesign& design) {
   return std::ranges::max_element(design.targets, {}, &SsvepTarget::frequencyHz)->frequencyHz;
@@ -68,6 +66,9 @@ Frequencies::Frequencies(const std::vector<SsvepTarget>& targets) {
 void SsvepDesign::check() const {
   if (method == DecodeMethod::Lda)
     throw InputError("lda decodes evoked potentials, not flicker. Use cca, fbcca, etrca, phase or auto.");
+  if (decodesCodes(method))
+    throw InputError(
+        fmt::format("{} decodes codes, not flicker. Use cca, fbcca, etrca, phase or auto.", nameOf(method)));
   if (montage.names.empty()) throw InputError("There are no EEG channels to decode.");
   if (targets.empty()) throw InputError("There are no flickering targets to choose from.");
   if (montage.rateHz < kLowestRateHz) {

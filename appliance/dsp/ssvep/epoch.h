@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "appliance/dsp/epoch_ref.h"
 #include "appliance/dsp/live_decoders.h"
 #include "appliance/dsp/math/stream.h"
 #include "appliance/dsp/ssvep/background.h"
@@ -56,7 +57,7 @@ struct SsvepEpoch {
 };
 
 struct SsvepExample {
-  const SsvepEpoch* epoch = nullptr;
+  EpochRef<SsvepEpoch> epoch;
   std::size_t target = 0;
   double seconds = 0;
 };

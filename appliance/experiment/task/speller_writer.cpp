@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "appliance/dsp/cvep/codes.h"
 #include "appliance/experiment/task/keyboard.h"
 #include "core/random.h"
 
@@ -22,7 +23,10 @@ class SpellerWriter {
         speller_(keyboard_.speller) {}
 
   void write() {
-    flashes() ? readFlashes() : readFlicker();
+    if (flashes())
+      readFlashes();
+    else
+      coded() ? readCodes() : readFlicker();
     cueSeconds_ = fields_.number("cue", flashes() ? 2 : 1, 0.5, 30);
     resultSeconds_ = fields_.number("result", 0.5, 0.1, 30);
     const bool free = fields_.choice("mode", !fields_.find("text"), {"copy", "free"});
@@ -48,6 +52,7 @@ class SpellerWriter {
   };
 
   bool flashes() const { return writer_.task.type == TaskType::P300Speller; }
+  bool coded() const { return writer_.task.type == TaskType::CvepSpeller; }
   std::size_t keys() const { return speller_.keyNames.size(); }
 
   void readFlicker() {
@@ -59,6 +64,19 @@ class SpellerWriter {
       flickers_.push_back({std::round(1e6 * (first + place * step)) / 1e6,
                            std::fmod(std::fmod(place * phaseStep, 360) + 360, 360), Waveform::Sine});
     }
+  }
+
+  void readCodes() {
+    const bool shifted = fields_.choice("codes", false, {"gold", "m_sequence"});
+    const double bitRate = fields_.number("bit_rate", 60, 10, 240);
+    const std::size_t most = shifted ? kMostShiftedCodes : kMostGoldCodes;
+    if (keys() > most) {
+      fields_.refuse(fmt::format("there are {} keys, but only {} {}. Use fewer rows or columns", keys(), most,
+                                 shifted ? "shifts of the m-sequence" : "Gold codes"));
+    }
+    for (const std::string& code : shifted ? shiftedMSequences(keys()) : goldCodes(keys()))
+      flickers_.push_back(
+          {.frequencyHz = bitRate / static_cast<double>(code.size()), .code = code, .hardEdges = true});
   }
 
   void readFlashes() {
@@ -80,14 +98,16 @@ class SpellerWriter {
   }
 
   void addCalibration() {
-    const int count = fields_.integer("calibration", flashes() ? 5 : 0, 0, kMostSelections);
+    const int count = fields_.integer("calibration", flashes() ? 5 : coded() ? 10 : 0, 0, kMostSelections);
+    if (coded() && count == 1)
+      fields_.require("calibration").refuse("give at least 2 selections, or 0 for none");
     if (count == 0 || keys() == 1) return;
     // The same keys in every session, so that the sequences do not depend on the seed.
     Random random(1);
     std::vector<std::size_t> order(keys());
     std::iota(order.begin(), order.end(), 0);
     // An SSVEP model needs every key equally often.
-    const std::size_t selections = static_cast<std::size_t>(count) * (flashes() ? 1 : keys());
+    const std::size_t selections = static_cast<std::size_t>(count) * (flashes() || coded() ? 1 : keys());
     if (selections > kMostSelections)
       fields_.require("calibration")
           .refuse(fmt::format("this makes more than the limit of {} selections", kMostSelections));
@@ -138,13 +158,17 @@ class SpellerWriter {
     return selection.calibration ? name + "/calibration" : name;
   }
 
+  std::string flickerName(std::optional<std::size_t> key) const {
+    if (!key) return "flicker";
+    if (coded()) return fmt::format("target code {}", *key + 1);
+    return fmt::format("target {:g} Hz phase {:g} deg", flickers_[*key].frequencyHz,
+                       flickers_[*key].phaseDegrees);
+  }
+
   std::size_t flicker(const Selection& selection) {
     const std::optional<std::size_t> key = selection.cued;
-    const std::string name = key ? fmt::format("target {:g} Hz phase {:g} deg", flickers_[*key].frequencyHz,
-                                               flickers_[*key].phaseDegrees)
-                                 : "flicker";
     // Without a heading, so that calibration and spelling share it.
-    return writer_.sequence(name, [&] {
+    return writer_.sequence(flickerName(key), [&] {
       Sequence sequence{.code = key ? kTargetCode : kUnlabelledCode,
                         .durationSeconds = writer_.task.decoder.longestSeconds,
                         .untilDecision = true};
@@ -153,6 +177,12 @@ class SpellerWriter {
         stimulus.flicker = flickers_[i];
         stimulus.color2 = kBlack;
       }
+      if (!coded()) return sequence;
+      // The sensor proves a code bit by bit. Without a cue that is the first key's, which must not count as
+      // attended.
+      sequence.sensor = SensorUse::Mirror;
+      sequence.mirrored = key.value_or(0);
+      sequence.attended = key.value_or(keys());
       return sequence;
     });
   }

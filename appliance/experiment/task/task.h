@@ -12,12 +12,12 @@
 // What is decoded during a run, and what comes of it. docs/closed-loop.md describes the keys.
 namespace photic {
 
-enum class TaskType { SsvepSpeller, P300Speller, Cursor, OwnFlicker };
+enum class TaskType { SsvepSpeller, P300Speller, CvepSpeller, Cursor, OwnFlicker };
 
 struct DecoderSettings {
   DecodeMethod method = DecodeMethod::Auto;
   double confidence = 0.99;  // at which it stops early
-  // An SSVEP window grows by steps from the shortest to the longest.
+  // An SSVEP or c-VEP window grows by steps from the shortest to the longest.
   double shortestSeconds = 0.6;
   double stepSeconds = 0.2;
   double longestSeconds = 4;

@@ -6,7 +6,7 @@ namespace photic {
 
 template <typename Io>
 void members(Io& io, DecoderSettings& decoder) {
-  io("method", decoder.method, {"auto", "cca", "fbcca", "etrca", "phase", "lda"});
+  io("method", decoder.method, {"auto", "cca", "fbcca", "etrca", "phase", "lda", "rcca", "rcca_zero"});
   io("confidence", decoder.confidence);
   io("shortest_seconds", decoder.shortestSeconds);
   io("step_seconds", decoder.stepSeconds);
@@ -79,7 +79,7 @@ void members(Io& io, CursorTask& cursor) {
 
 template <typename Io>
 void members(Io& io, BciTask& task) {
-  io("type", task.type, {"ssvep_speller", "p300_speller", "cursor", "flicker"});
+  io("type", task.type, {"ssvep_speller", "p300_speller", "cvep_speller", "cursor", "flicker"});
   io("decoder", task.decoder);
   io("selections", task.selections);
   io("training_block", task.trainingBlock);
@@ -104,7 +104,7 @@ bool isWhole(const CursorTask& cursor) {
 }
 
 bool isWhole(const BciTask& task, const Pool& pool) {
-  const bool spells = task.type == TaskType::SsvepSpeller || task.type == TaskType::P300Speller;
+  const bool spells = task.type != TaskType::Cursor && task.type != TaskType::OwnFlicker;
   if (spells != task.speller.has_value() || (task.type == TaskType::Cursor) != task.cursor.has_value())
     return false;
   const std::size_t choices = spells        ? task.speller->keyNames.size()

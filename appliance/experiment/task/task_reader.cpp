@@ -22,7 +22,10 @@ DecoderSettings readDecoder(JsonFields fields, TaskType type) {
   if (type == TaskType::P300Speller) {
     if (fields.choice("method", false, {"auto", "lda"})) decoder.method = DecodeMethod::Lda;
   } else {
-    decoder.method = fields.choice("method", decoder.method, {"auto", "cca", "fbcca", "etrca", "phase"});
+    if (type != TaskType::CvepSpeller)
+      decoder.method = fields.choice("method", decoder.method, {"auto", "cca", "fbcca", "etrca", "phase"});
+    else if (fields.choice("method", false, {"auto", "rcca"}))
+      decoder.method = DecodeMethod::Rcca;
     decoder.longestSeconds = fields.number("longest", decoder.longestSeconds, 0.4, kLongestWindowSeconds);
     decoder.shortestSeconds = fields.number(
         "shortest", std::min(decoder.shortestSeconds, decoder.longestSeconds), 0.4, decoder.longestSeconds);
@@ -51,8 +54,8 @@ void readTask(JsonFields& file, Experiment& experiment) {
     if (!file.list("sequences").empty() || !file.list("blocks").empty())
       written->refuse("a task makes its own sequences and blocks, so remove either it or them");
     JsonFields fields = written->fields();
-    task.type =
-        static_cast<TaskType>(fields.require("type").choice({"ssvep_speller", "p300_speller", "cursor"}));
+    task.type = static_cast<TaskType>(
+        fields.require("type").choice({"ssvep_speller", "p300_speller", "cvep_speller", "cursor"}));
     task.decoder = readDecoder(file.fields("decoder"), task.type);
     TaskWriter writer(experiment, task);
     (task.type == TaskType::Cursor ? writeCursor : writeSpeller)(fields, writer);

@@ -11,6 +11,9 @@
 namespace photic::web {
 namespace {
 
+// With a file of codes in base64.
+constexpr std::uint64_t kMostDecodingBodyBytes = 2 * kMostCodesFileBytes;
+
 // What decoding and training have in common.
 template <typename Wanted>
 Wanted requestOf(Services& services, Body& body) {
@@ -22,10 +25,23 @@ Wanted requestOf(Services& services, Body& body) {
                      fields.require("length_s").number(0.001, kFurthestWindowSeconds)};
     fields.finish();
   }
+  if (const std::optional<JsonValue> codes = body->find("codes")) {
+    wanted.codes = readCodesFile(bytesOf(*codes), "The file of codes");
+    wanted.codes->bitRateHz = body->number("bit_rate", wanted.codes->bitRateHz, 1, kHighestBitRateHz);
+  } else if (const std::optional<JsonValue> rate = body->find("bit_rate")) {
+    rate->refuse("it is that of a file of codes, so give codes too");
+  }
   // So that a wrong number is refused at once, and not by the job.
   const std::shared_ptr<Database> database = services.database.borrow();
   for (const SessionId id : wanted.sessions) database->session(id);
   return wanted;
+}
+
+Contrast contrastOf(const JsonValue& value) {
+  const std::vector<JsonValue> names = value.list();
+  if (names.size() != 2 || names[0].text().empty() || names[1].text().empty())
+    value.refuse("give two labels or formulas");
+  return {names[0].text(), names[1].text()};
 }
 
 // The result holds every trial's scores, so it waits on the disk and not under the memory cap.
@@ -41,9 +57,10 @@ JobResult decodeInto(const std::filesystem::path& folder, Database& database,
 }
 
 Response startDecoding(Services& services, const Request& request) {
-  Body body(request);
+  Body body(request, kMostDecodingBodyBytes);
   auto wanted = requestOf<EvaluationRequest>(services, body);
   wanted.curve = body->flag("curve", false);
+  if (const auto classes = body->find("classes")) wanted.classes = contrastOf(*classes);
   if (const auto seed = body->find("shuffle_seed")) wanted.shuffleSeed = seed->integer(0, INT32_MAX);
   if (const auto confidence = body->find("abstain_below")) wanted.abstainBelow = confidence->number(0, 1);
   body->finish();
@@ -55,7 +72,7 @@ Response startDecoding(Services& services, const Request& request) {
 }
 
 Response startTraining(Services& services, const Request& request) {
-  Body body(request);
+  Body body(request, kMostDecodingBodyBytes);
   auto wanted = requestOf<TrainingRequest>(services, body);
   body->finish();
   return startJob(services, "train",
