@@ -3,6 +3,13 @@
 #include <cmath>
 #include <cstddef>
 #include <cstring>
+#include <type_traits>
+
+#if defined(__x86_64__)
+#include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
 
 // Vectors are passed by value only between functions that are inlined into one another.
 #pragma GCC diagnostic ignored "-Wpsabi"
@@ -13,6 +20,10 @@ namespace photic::decode {
 
 using NarrowVector = double __attribute__((vector_size(16)));
 using WideVector = double __attribute__((vector_size(32)));
+using NarrowFloats = float __attribute__((vector_size(16)));
+using WideFloats = float __attribute__((vector_size(32)));
+template <typename V>
+using FloatsAsWideAs = std::conditional_t<sizeof(V) == sizeof(WideFloats), WideFloats, NarrowFloats>;
 
 template <typename V>
 inline constexpr std::size_t kLanes = sizeof(V) / sizeof(double);
@@ -20,8 +31,8 @@ inline constexpr std::size_t kLanes = sizeof(V) / sizeof(double);
 // Rows that kernels walk in whole vectors are padded to this.
 constexpr std::size_t padded(std::size_t count) { return (count + 3) / 4 * 4; }
 
-template <typename V>
-V load(const double* from) {
+template <typename V, typename Number>
+V load(const Number* from) {
   V vector;
   std::memcpy(&vector, from, sizeof(V));
   return vector;
@@ -32,6 +43,11 @@ void store(double* to, V vector) {
   std::memcpy(to, &vector, sizeof(V));
 }
 
+template <typename Floats>
+void storeAsDoubles(double* to, Floats vector) {
+  for (std::size_t lane = 0; lane < sizeof(Floats) / sizeof(float); ++lane) to[lane] = vector[lane];
+}
+
 template <typename V>
 double sumOfLanes(V vector) {
   if constexpr (kLanes<V> == 2)
@@ -40,12 +56,23 @@ double sumOfLanes(V vector) {
     return (vector[0] + vector[2]) + (vector[1] + vector[3]);
 }
 
-// Of the negative, zero.
+// Of the negative, zero. std::sqrt may set errno, so the compiler would take the lanes one by one.
 template <typename V>
 V squareRoot(V vector) {
-  for (std::size_t lane = 0; lane < kLanes<V>; ++lane)
-    vector[lane] = vector[lane] > 0 ? std::sqrt(vector[lane]) : 0;
-  return vector;
+  if constexpr (kLanes<V> == 4) {
+    const NarrowVector low = squareRoot(__builtin_shufflevector(vector, vector, 0, 1));
+    return __builtin_shufflevector(low, squareRoot(__builtin_shufflevector(vector, vector, 2, 3)), 0, 1, 2,
+                                   3);
+  } else {
+    vector = vector > 0 ? vector : V{};
+#if defined(__x86_64__)
+    return _mm_sqrt_pd(vector);
+#elif defined(__aarch64__)
+    return vsqrtq_f64(vector);
+#else
+    return V{std::sqrt(vector[0]), std::sqrt(vector[1])};
+#endif
+  }
 }
 
 // Tests turn this off, to run the narrow kernels on a processor that has the wide ones.

@@ -9,28 +9,25 @@ namespace {
 
 constexpr std::size_t kMostDimensions = 2 * Cca::kMostHarmonics;
 constexpr int kMostSteps = 60;
-constexpr double kCloseEnough = 1e-11;
+constexpr double kCloseEnough = 1e-7;
 
-// The largest eigenvalue of Z'Z, for one frequency in each lane. It lies between 0 and 1.
+// The largest eigenvalue of Z'Z, for one frequency in each lane. It lies between 0 and 1. Only the lower
+// triangle is kept.
 template <typename V>
 class LargestEigenvalue {
  public:
   LargestEigenvalue(MatrixView z, std::size_t size, std::size_t stride) : size_(size) {
-    for (std::size_t i = 0; i < size; ++i) {
-      for (std::size_t j = 0; j <= i; ++j) {
-        V total{};
-        for (std::size_t row = 0; row < z.rows; ++row)
-          total += load<V>(z[row] + i * stride) * load<V>(z[row] + j * stride);
-        m_[i][j] = m_[j][i] = total;
-      }
+    for (std::size_t i = 0; i < size; i += 2) {
+      for (std::size_t j = 0; j <= i; j += 2) addBlock(z, i, j, stride);
     }
   }
 
   V operator()() {
-    V x{};
-    for (std::size_t i = 0; i < size_; ++i) x += m_[i][i];
-    x = x < 1 ? x : V{} + 1;
     for (std::size_t last = size_ - 1; last > 0; --last) reduce(last);
+    // No eigenvalue is larger than the Frobenius norm.
+    V squares = m_[0][0] * m_[0][0];
+    for (std::size_t i = 1; i < size_; ++i) squares += m_[i][i] * m_[i][i] + 2 * offSquares_[i];
+    V x = squares < 1 ? squareRoot(squares) : V{} + 1;
     for (int i = 0; i < kMostSteps; ++i) {
       const V step = laguerreStep(x);
       x -= step;
@@ -40,6 +37,17 @@ class LargestEigenvalue {
   }
 
  private:
+  // Two by two, since the size is even.
+  void addBlock(MatrixView z, std::size_t i, std::size_t j, std::size_t stride) {
+    V ac{}, ad{}, bc{}, bd{};
+    for (std::size_t row = 0; row < z.rows; ++row) {
+      const V a = load<V>(z[row] + i * stride), b = load<V>(z[row] + (i + 1) * stride);
+      const V c = load<V>(z[row] + j * stride), d = load<V>(z[row] + (j + 1) * stride);
+      ac += a * c, ad += a * d, bc += b * c, bd += b * d;
+    }
+    m_[i][j] = ac, m_[i][j + 1] = ad, m_[i + 1][j] = bc, m_[i + 1][j + 1] = bd;
+  }
+
   // A Householder reflection leaves one element of the last row beside the diagonal.
   void reduce(std::size_t last) {
     V* v = m_[last];
@@ -47,21 +55,23 @@ class LargestEigenvalue {
     for (std::size_t i = 0; i < last; ++i) square += v[i] * v[i];
     offSquares_[last] = square;
     if (last == 1) return;
-    const V length = v[last - 1] < 0 ? -squareRoot(square) : squareRoot(square);
+    const V root = squareRoot(square);
+    const V length = v[last - 1] < 0 ? -root : root;
     const V half = square + v[last - 1] * length;
     const V inverse = half > 1e-100 ? 1 / half : V{};
     v[last - 1] += length;
     V p[kMostDimensions];
-    V along{};
     for (std::size_t i = 0; i < last; ++i) {
-      V total{};
-      for (std::size_t j = 0; j < last; ++j) total += m_[i][j] * v[j];
-      p[i] = total * inverse;
-      along += p[i] * v[i];
+      V total = m_[i][i] * v[i];
+      for (std::size_t j = 0; j < i; ++j) total += m_[i][j] * v[j], p[j] += m_[i][j] * v[i];
+      p[i] = total;
     }
-    for (std::size_t i = 0; i < last; ++i) p[i] -= along * inverse / 2 * v[i];
+    V along{};
+    for (std::size_t i = 0; i < last; ++i) along += p[i] * v[i];
+    along *= inverse / 2;
     for (std::size_t i = 0; i < last; ++i) {
-      for (std::size_t j = 0; j < last; ++j) m_[i][j] -= v[i] * p[j] + p[i] * v[j];
+      const V ownV = v[i], ownP = p[i] = (p[i] - along * ownV) * inverse;
+      for (std::size_t j = 0; j <= i; ++j) m_[i][j] = m_[i][j] - ownV * p[j] - ownP * v[j];
     }
   }
 
@@ -105,27 +115,27 @@ double totalBandWeight(std::size_t count) {
 }
 
 Cca::Cca(std::vector<double> frequenciesHz, std::size_t harmonics, double rateHz)
-    : references_(std::move(frequenciesHz), std::min(harmonics, kMostHarmonics), rateHz),
-      scores_(references_.count()) {}
+    : projector_(std::move(frequenciesHz), std::min(harmonics, kMostHarmonics), rateHz),
+      scores_(projector_.count()) {}
 
 // With both sides orthonormal, the canonical correlations are the singular values of their product. One
 // product serves all bands and frequencies.
 void Cca::findSquares(std::span<const Matrix> bands, std::size_t samples) {
-  stacked_.reshape(0, samples);
+  projector_.begin(samples);
   ranks_.clear();
   for (const Matrix& band : bands) {
     const Matrix& basis = orthonormalise_(band.view().someColumns(0, samples));
-    stacked_.appendRows(basis);
+    projector_.add(basis);
     ranks_.push_back(basis.rows());
   }
-  multiplyTransposed(stacked_, references_.basis(samples), projections_);
-  const std::size_t stride = references_.stride();
+  const MatrixView projections = projector_.project();
+  const std::size_t stride = projector_.stride();
   squares_.zero(bands.size(), stride);
   vectorised([&]<typename V>(V) {
     for (std::size_t band = 0, first = 0; band < bands.size(); first += ranks_[band++]) {
       for (std::size_t k = 0; ranks_[band] > 0 && k < stride; k += kLanes<V>) {
-        const MatrixView z = projections_.view().someRows(first, ranks_[band]).someColumns(k, 0);
-        store(squares_[band] + k, LargestEigenvalue<V>(z, references_.dimensions(), stride)());
+        const MatrixView z = projections.someRows(first, ranks_[band]).someColumns(k, 0);
+        store(squares_[band] + k, LargestEigenvalue<V>(z, projector_.dimensions(), stride)());
       }
     }
   });

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "appliance/dsp/math/filters.h"
-#include "appliance/dsp/ssvep/references.h"
+#include "appliance/dsp/ssvep/harmonic_projector.h"
 
 namespace photic::decode {
 
@@ -28,9 +28,9 @@ class Cca {
  private:
   void findSquares(std::span<const Matrix> bands, std::size_t samples);
 
-  References references_;
+  HarmonicProjector projector_;
   Orthonormaliser orthonormalise_;
-  Matrix stacked_, projections_, squares_;
+  Matrix squares_;
   std::vector<std::size_t> ranks_;
   std::vector<double> scores_;
 };

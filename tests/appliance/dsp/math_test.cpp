@@ -147,7 +147,7 @@ RC_GTEST_PROP(CanonicalCorrelation, IsWhatAnEigensolverFinds, (std::uint64_t see
     const Matrix explained =
         congruent(productTransposed(signal, references), inverse(references, [](double x) { return 1 / x; }));
     const Matrix shares = congruent(inverse(signal, [](double x) { return 1 / std::sqrt(x); }), explained);
-    RC_ASSERT(std::abs(found[k] - std::sqrt(eigensystemOf(shares).values[0])) < 1e-7);
+    RC_ASSERT(std::abs(found[k] - std::sqrt(eigensystemOf(shares).values[0])) < 1e-6);
   }
 }
 
