@@ -1,5 +1,7 @@
 #include "appliance/dsp/math/matrix.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 
 #include "appliance/dsp/math/simd.h"
@@ -12,6 +14,13 @@ namespace {
 constexpr double kExplained = 1e-11;
 constexpr double kNegligible = 1e-15;
 constexpr double kSilent = 1e-12;
+
+Eigen::Map<Eigen::ArrayXd> arrayOf(double* values, std::size_t count) {
+  return {values, static_cast<Eigen::Index>(count)};
+}
+Eigen::Map<const Eigen::ArrayXd> arrayOf(const double* values, std::size_t count) {
+  return {values, static_cast<Eigen::Index>(count)};
+}
 
 template <typename V>
 double dotWith(const double* a, const double* b, std::size_t count) {
@@ -115,43 +124,21 @@ void Matrix::add(MatrixView other, double weight) {
   for (std::size_t row = 0; row < rows_; ++row) addScaled((*this)[row], other[row], weight, columns_);
 }
 
-void Matrix::scale(double factor) {
-  for (double& value : values_) value *= factor;
-}
+void Matrix::scale(double factor) { arrayOf(values_.data(), size()) *= factor; }
 
 void Matrix::centreRows() {
-  for (std::size_t row = 0; row < rows_; ++row) {
-    double* values = (*this)[row];
-    const double mean = sum(values, columns_) / static_cast<double>(columns_);
-    vectorised([=, count = columns_]<typename V>(V) {
-      std::size_t i = 0;
-      for (; i + kLanes<V> <= count; i += kLanes<V>) store(values + i, load<V>(values + i) - mean);
-      for (; i < count; ++i) values[i] -= mean;
-    });
-  }
+  for (std::size_t row = 0; row < rows_; ++row)
+    arrayOf((*this)[row], columns_) -= sum((*this)[row], columns_) / static_cast<double>(columns_);
 }
 
 double dot(const double* a, const double* b, std::size_t count) {
   return vectorised([=]<typename V>(V) { return dotWith<V>(a, b, count); });
 }
 
-double sum(const double* values, std::size_t count) {
-  return vectorised([=]<typename V>(V sums) {
-    std::size_t i = 0;
-    for (; i + kLanes<V> <= count; i += kLanes<V>) sums += load<V>(values + i);
-    double total = sumOfLanes(sums);
-    for (; i < count; ++i) total += values[i];
-    return total;
-  });
-}
+double sum(const double* values, std::size_t count) { return arrayOf(values, count).sum(); }
 
 void addScaled(double* to, const double* from, double weight, std::size_t count) {
-  vectorised([=]<typename V>(V) {
-    std::size_t i = 0;
-    for (; i + kLanes<V> <= count; i += kLanes<V>)
-      store(to + i, load<V>(to + i) + weight * load<V>(from + i));
-    for (; i < count; ++i) to[i] += weight * from[i];
-  });
+  arrayOf(to, count) += weight * arrayOf(from, count);
 }
 
 double inner(MatrixView a, MatrixView b) {
