@@ -1,6 +1,6 @@
 // docs/decoding.md and docs/performance.md explain these.
 
-export type Method = "auto" | "cca" | "fbcca" | "etrca" | "phase" | "lda";
+export type Method = "auto" | "cca" | "fbcca" | "etrca" | "phase" | "lda" | "rcca" | "rcca_zero";
 
 interface Rate {
   bits_per_selection: number;
@@ -66,7 +66,7 @@ export interface Evaluation {
   sessions: number[];
   simulated: boolean;
   channels: string[];
-  paradigm: "ssvep" | "erp";
+  paradigm: "ssvep" | "erp" | "cvep";
   method: Method;
   chosen_method: string;
   window: { start_s: number; length_s: number };

@@ -35,7 +35,7 @@ export interface SessionDetail extends Session {
   has_experiment: boolean;
   has_model: boolean;
   /** What was decoded while it ran. */
-  task: "ssvep_speller" | "p300_speller" | "cursor" | "flicker" | null;
+  task: "ssvep_speller" | "p300_speller" | "cvep_speller" | "cursor" | "flicker" | null;
 }
 
 export interface Traces {

@@ -8,13 +8,14 @@ import { CheckField, NumberField, SelectField } from "../widgets/fields";
 import { Panel } from "../widgets/layout";
 import { Pager, usePage } from "../widgets/Paged";
 import { useLoad } from "../widgets/useLoad";
+import { type Labelling, LabelFields, classesRequest, codesRequest } from "./Labelling";
 import { MAINS, METHODS } from "./options";
 import { Results } from "./Results";
 import { Training } from "./Training";
 import { Work } from "./work";
 import { WorkState } from "./WorkState";
 
-interface Settings {
+interface Settings extends Labelling {
   method: Method;
   start?: number;
   length?: number;
@@ -34,15 +35,17 @@ const freshDesk = (session: number) => ({
 // It outlives the page, so that a look at another view costs neither the settings nor the result.
 let desk = freshDesk(0);
 
-function trainingRequest(sessions: number[], { method, start, length, mains }: Settings) {
+function trainingRequest(sessions: number[], settings: Settings) {
+  const { method, start, length, mains } = settings;
   const window = length === undefined ? undefined : { start_s: start ?? 0, length_s: length };
-  return { sessions, method, window, mains_hz: mains };
+  return { sessions, method, window, mains_hz: mains, ...codesRequest(settings) };
 }
 
 function decodingRequest(sessions: number[], settings: Settings) {
   const { abstainBelow, shuffled } = settings;
   return {
     ...trainingRequest(sessions, settings),
+    ...classesRequest(settings),
     abstain_below: abstainBelow === undefined ? undefined : abstainBelow / 100,
     shuffle_seed: shuffled ? Math.floor(Math.random() * 1e9) : undefined,
     curve: true,
@@ -165,6 +168,7 @@ export function DecodeTab({ detail }: { detail: SessionDetail }) {
       <Panel title="Decode the trials">
         <form class="stack" onSubmit={submit}>
           <Fields settings={settings} set={set} />
+          <LabelFields value={settings} set={set} />
           <Pool detail={detail} chosen={settings.others} onChange={(others) => set({ others })} />
           <div class="row spread">
             <CheckField

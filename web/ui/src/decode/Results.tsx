@@ -35,6 +35,7 @@ function circumstances(result: Evaluation): string {
     `Session${sessions.length > 1 ? "s" : ""} ${sessions.join(", ")}`,
     method === "auto" ? `automatic, which chose ${chosen_method}` : new Map(METHODS).get(method),
     `${trimmed(window.length_s)} s from ${trimmed(window.start_s)} s after the onset`,
+    result.paradigm === "erp" && `${result.classes[1]?.name} against ${result.classes[0]?.name}`,
     counted(result.channels.length, "channel"),
     abstain_below !== null && `abstaining below ${percent(abstain_below)}`,
   ]
@@ -180,7 +181,7 @@ export function Results({ result }: { result: Evaluation }) {
       {result.phase && <PhasePanels phase={result.phase} classes={result.classes} />}
       {result.erp && <ClassMeans result={result} erp={result.erp} />}
       <MatrixPanel matrix={result.matrix} />
-      {result.paradigm === "ssvep" && <SpellerPrediction matrix={result.matrix} />}
+      {result.paradigm !== "erp" && <SpellerPrediction matrix={result.matrix} />}
     </>
   );
 }

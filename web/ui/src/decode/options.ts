@@ -8,10 +8,18 @@ export const METHODS: Options<Method> = [
   ["etrca", "Ensemble TRCA (SSVEP)"],
   ["phase", "Fourier phase (SSVEP)"],
   ["lda", "Shrinkage LDA (P300)"],
+  ["rcca", "Reconvolution CCA (c-VEP)"],
+  ["rcca_zero", "Reconvolution CCA, untrained (c-VEP)"],
 ];
 
+const LIVE_METHODS: Record<Evaluation["paradigm"], Method[]> = {
+  ssvep: ["auto", "cca", "fbcca", "etrca", "phase"],
+  erp: ["auto", "lda"],
+  cvep: ["auto", "rcca"],
+};
+
 export function methodsFor(paradigm: Evaluation["paradigm"]): Options<string> {
-  return METHODS.filter(([method]) => method === "auto" || (method === "lda") === (paradigm === "erp"));
+  return METHODS.filter(([method]) => LIVE_METHODS[paradigm].includes(method));
 }
 
 export const MAINS: Options<number> = [

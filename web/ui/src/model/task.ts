@@ -9,7 +9,7 @@ export interface Control {
 }
 
 export interface Task {
-  type: "ssvep_speller" | "p300_speller" | "cursor";
+  type: "ssvep_speller" | "p300_speller" | "cvep_speller" | "cursor";
   mode?: "copy" | "free";
   text?: string;
   selections?: number;
@@ -24,6 +24,8 @@ export interface Task {
   frequency?: number;
   frequency_step?: number;
   phase_step?: number;
+  codes?: "gold" | "m_sequence";
+  bit_rate?: number;
   flash?: number;
   pause?: number;
   rounds?: number;
@@ -47,7 +49,7 @@ export interface Decoder {
   reuse_model?: boolean;
 }
 
-const WORDS = ["type", "mode", "method"];
+const WORDS = ["type", "mode", "method", "codes"];
 const TEXTS = ["text", "symbols"];
 const FLAGS = ["undo", "reuse_model"];
 

@@ -1,12 +1,13 @@
 import { patched } from "../../model/edit";
-import type { Decoder } from "../../model/task";
+import type { Decoder, Task } from "../../model/task";
 import { CheckField, NumberField, SelectField } from "../../widgets/fields";
 import { Group } from "../../widgets/layout";
 import type { Editor } from "../editor";
 import { MAINS, methodsFor } from "../../decode/options";
 import { type Editing, fieldsFor } from "./keys";
 
-function DecoderFields({ flashes, value: decoder, set }: Editing<Decoder> & { flashes: boolean }) {
+function DecoderFields({ task, value: decoder, set }: Editing<Decoder> & { task: Task["type"] | undefined }) {
+  const flashes = task === "p300_speller";
   const number = fieldsFor(decoder, set);
   const seconds = { unit: "s", step: 0.1, max: 8 };
   return (
@@ -14,7 +15,7 @@ function DecoderFields({ flashes, value: decoder, set }: Editing<Decoder> & { fl
       <SelectField
         label="Method"
         value={decoder.method ?? "auto"}
-        options={methodsFor(flashes ? "erp" : "ssvep")}
+        options={methodsFor(flashes ? "erp" : task === "cvep_speller" ? "cvep" : "ssvep")}
         onChange={(method) => set({ method })}
       />
       <SelectField
@@ -69,7 +70,7 @@ export function DecoderGroup({ editor }: { editor: Editor }) {
       )}
       {(task ?? decoder) && (
         <DecoderFields
-          flashes={task?.type === "p300_speller"}
+          task={task?.type}
           value={decoder ?? {}}
           set={(changes, gesture) => store(patched(decoder ?? {}, changes), gesture)}
         />

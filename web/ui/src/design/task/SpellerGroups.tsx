@@ -8,10 +8,17 @@ const MODES = [
   ["free", "Free spelling"],
 ] as const;
 
+const CODES = [
+  ["gold", "Gold codes, up to 63 keys"],
+  ["m_sequence", "Shifted m-sequence, up to 32 keys"],
+] as const;
+
+const CALIBRATION: Partial<Record<Task["type"], number>> = { p300_speller: 5, cvep_speller: 10 };
+
 function Spelling({ value: task, set }: Editing<Task>) {
   const number = fieldsFor(task, set);
   const mode = task.mode ?? (task.text === undefined ? "free" : "copy");
-  const flashes = task.type === "p300_speller";
+  const inRounds = task.type === "ssvep_speller";
   return (
     <Group title="Spelling">
       <SelectField label="Mode" value={mode} options={MODES} onChange={(next) => set({ mode: next })} />
@@ -26,12 +33,12 @@ function Spelling({ value: task, set }: Editing<Task>) {
       )}
       <NumberField
         wide
-        label={flashes ? "Calibration selections" : "Calibration rounds"}
-        hint={`They come first and train the participant's model${flashes ? "" : ", each round cueing every key once"}. With 0 there are none.`}
+        label={inRounds ? "Calibration rounds" : "Calibration selections"}
+        hint={`They come first and train the participant's model${inRounds ? ", each round cueing every key once" : ""}. With 0 there are none.`}
         integer
         min={0}
         max={1000}
-        {...number("calibration", flashes ? 5 : 0)}
+        {...number("calibration", CALIBRATION[task.type] ?? 0)}
       />
     </Group>
   );
@@ -87,6 +94,17 @@ function Timing({ value: task, set }: Editing<Task>) {
             {...number("pause", 0.1)}
           />
           <NumberField label="Rounds at most" integer min={1} max={50} {...number("rounds", 10)} />
+        </>
+      ) : task.type === "cvep_speller" ? (
+        <>
+          <SelectField
+            label="Codes"
+            hint="Only Gold codes work without a calibration."
+            value={task.codes ?? "gold"}
+            options={CODES}
+            onChange={(codes) => set({ codes })}
+          />
+          <NumberField label="Bit rate" unit="bits/s" min={10} max={240} {...number("bit_rate", 60)} />
         </>
       ) : (
         <>

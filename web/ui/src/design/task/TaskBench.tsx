@@ -16,6 +16,7 @@ import { SpellerGroups } from "./SpellerGroups";
 const TITLES: Record<Task["type"], string> = {
   ssvep_speller: "SSVEP speller",
   p300_speller: "P300 speller",
+  cvep_speller: "c-VEP speller",
   cursor: "Cursor task",
 };
 

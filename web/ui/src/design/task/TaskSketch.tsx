@@ -23,7 +23,7 @@ export function TaskSketch({ task, screen: { width, height } }: { task: Task; sc
   }
   const { rows, columns } = gridOf(task);
   const pitch = Math.min(height / 3, (0.86 * width) / columns, (0.8 * height) / rows);
-  const lit = (row: number) => task.type === "ssvep_speller" || row === Math.floor(rows / 3);
+  const lit = (row: number) => task.type !== "p300_speller" || row === Math.floor(rows / 3);
   return (
     <>
       {range(Math.min(rows * columns, 144)).map((key) => (
