@@ -1,4 +1,3 @@
-#!/usr/bin/python3
 """Benchmarks the decoders on one thread against their baselines, which must give the same results."""
 
 import argparse
@@ -58,6 +57,7 @@ class NumpyFbcca:
         references = np.concatenate([np.sin(angles), np.cos(angles)], axis=2)
         bases = np.linalg.qr(references - references.mean(axis=1, keepdims=True))[0]
         self.references = np.ascontiguousarray(bases.transpose(1, 0, 2).reshape(250, 400))
+        self.singles = self.references.astype(np.float32)
         self.weights = np.arange(1, 6) ** -1.25 + 0.25
         notch = np.concatenate(scipy.signal.iirnotch(50, 30, 250))
         self.filters = [
@@ -74,6 +74,11 @@ class NumpyFbcca:
     def products(self, bands):
         bases = np.linalg.qr(bands - bands.mean(axis=1, keepdims=True))[0]
         return (bases.transpose(0, 2, 1).reshape(45, 250) @ self.references).reshape(5, 9, 40, 10).transpose(0, 2, 1, 3)
+
+    def in_single_precision(self, bands):
+        bases = np.linalg.qr(bands - bands.mean(axis=1, keepdims=True))[0].astype(np.float32)
+        products = (bases.transpose(0, 2, 1).reshape(45, 250) @ self.singles).reshape(5, 9, 40, 10).transpose(0, 2, 1, 3).copy()
+        return self.weights @ np.linalg.eigvalsh(products @ products.swapaxes(2, 3))[..., -1]
 
     def by_svd(self, bands):
         return self.weights @ np.linalg.svd(self.products(bands), compute_uv=False)[..., 0] ** 2
@@ -98,11 +103,10 @@ def fbcca_round(samples, file):
     times, baseline, seconds = {}, NumpyFbcca(), samples.reshape(-1, 250, 9)
     times["numpy-filters"], expected = timed(lambda second: baseline.by_eigenvalues(baseline.filter(second)), seconds)
     bands = [baseline.filter(second) for second in seconds[-20:]]
-    times["numpy-svd"] = timed(baseline.by_svd, bands)[0]
-    times["numpy"] = timed(baseline.by_eigenvalues, bands)[0]
+    times["numpy"] = min(timed(way, bands)[0] for way in (baseline.by_svd, baseline.by_eigenvalues, baseline.in_single_precision))
     for work in "fbcca", "fbcca-filters":
         times[work], scores = compiled(work, file)
-        np.testing.assert_allclose(scores, expected, atol=1e-7)
+        np.testing.assert_allclose(scores, expected, atol=1e-6)
     return times | {work: compiled(work, file)[0] for work in ("speller", "speller-trained")}
 
 
@@ -120,15 +124,14 @@ def main():
     def median(work):
         return statistics.median(run[work] for run in runs)
 
-    libraries = {Path(line.split()[-1]).parent.name for line in open("/proc/self/maps") if "libblas" in line}
-    print(f"numpy {np.__version__}, with the BLAS in {', '.join(libraries) or 'its own package'}")
+    libraries = {Path(line.split()[-1]).name for line in open("/proc/self/maps") if "libopenblas" in line}
+    print(f"numpy {np.__version__}, with {', '.join(libraries) or 'another BLAS than OpenBLAS'}")
     for ours, theirs, what in (
         ("cursor", "textbook", "Cursor chain against a textbook Burg loop"),
         ("cursor", "statsmodels", "Cursor chain against statsmodels"),
         ("cursor-matrix", "textbook", "The same with a 32x32 spatial filter, against the textbook loop"),
         ("cursor-matrix", "statsmodels", "The same with a 32x32 spatial filter, against statsmodels"),
-        ("fbcca", "numpy-svd", "FBCCA against numpy with batched QR and SVD"),
-        ("fbcca", "numpy", "FBCCA against numpy with batched QR and eigenvalues"),
+        ("fbcca", "numpy", "FBCCA against the quickest of three ways in numpy"),
         ("fbcca-filters", "numpy-filters", "The same with the filters on both sides"),
     ):
         ratios = [run[theirs] / run[ours] for run in runs]

@@ -81,10 +81,39 @@ def test_auto_reaches_its_aims_on_flicker_and_falls_to_chance_with_shuffled_labe
     assert corpus.decode(corpus.only("ssvep_phase"), "--window", "0.14:1", "--shuffle-labels", 1)["accuracy"] < 0.07
 
 
-@pytest.mark.parametrize("name, aim", [("p300_muse", 0.77), ("p300_photodiode", 0.92)])
+@pytest.mark.parametrize("name, aim", [("p300_muse", 0.775), ("p300_photodiode", 0.955)])
 def test_auto_reaches_its_aims_on_the_p300_and_falls_to_chance_with_shuffled_labels(corpus, name, aim):
     assert corpus.decode(corpus.only(name))["auc"] >= aim
     assert corpus.decode(corpus.only(name), "--shuffle-labels", 1)["auc"] == pytest.approx(0.5, abs=0.12)
+
+
+def test_any_two_labels_are_decoded_as_an_erp(corpus):
+    recording = json.loads((corpus.data / "n170_muse/expected.json").read_text())
+    plain, expected = corpus.decode(recording, "--classes", "house, Face", "--method", "lda"), recording["lda"]
+    assert plain["auc"] == pytest.approx(expected["auc"], abs=0.0005)
+    assert [trial["scores"][0] for trial in plain["trials"][:8]] == pytest.approx(expected["first_scores"], abs=1e-4)
+    assert plain["classes"] == [{"name": "house", "trials": 591}, {"name": "Face", "trials": 583}]
+    assert corpus.decode(recording, "--classes", "house,face")["auc"] >= 0.70
+
+
+def test_classes_can_be_formulas_over_the_variables(photic, server):
+    flash = {"type": "rectangle", "size": 100, "duration": 0.1, "color": "$shade"}
+    rows = [{"shade": "#ffffff", "level": 1}] + 4 * [{"shade": "#a0a0a0", "level": 0.5}]
+    sequence = {"name": "flash", "duration": 0.6, "stimuli": [flash]}
+    block = {"sequences": ["flash"], "table": "levels", "repeat": 20, "shuffle": True}
+    file = photic.write("levels.json", {"version": 2, "seed": 1, "tables": {"levels": rows}, "sequences": [sequence], "blocks": [block]})
+    photic.call("run", file, "--fast", "--set", "display.mode=320x180@60")
+    result = photic.json("decode", 1, "--classes", "max(level, 0) < 1,=level == 1")
+    assert [own["trials"] for own in result["classes"]] == [80, 20] and result["auc"] > 0.8
+    job = server.finish(server.post("/decodings", {"sessions": [1], "classes": ["max(level, 0) < 1", "=level == 1"]}))
+    assert json.loads(server.fetch("GET", job["file"]["url"]).body) == result
+    for classes, cause in {
+        "flash": "is not two classes",
+        "flash,level == 1": "is of both classes",
+        "flash,face": 'No trial or event is of the class "face"',
+        "size < 1,size > 1": 'no trial has a variable "size"',
+    }.items():
+        assert cause in photic.call("decode", 1, "--classes", classes, status=2).stderr
 
 
 def test_rests_are_abstained_from_and_confident_choices_are_right(corpus):

@@ -14,6 +14,7 @@ constexpr double kLongestDefaultSeconds = 8;
 constexpr double kLongestGuessedSeconds = 4;
 constexpr std::size_t kMostBlocks = 20;
 constexpr std::size_t kStaggeredFolds = 5;
+constexpr std::size_t kMostExamplesOfEach = 48;
 
 // To a hundredth, so that trials that differ by a fraction of a sample are alike.
 double usableSeconds(const LabelledTrial& trial) {
@@ -52,7 +53,7 @@ class SsvepStudy final : public Study {
     std::map<std::string, int> chosen;
     for (std::size_t fold = 0; fold < foldCount_; ++fold) {
       reportProgress(progress, static_cast<double>(fold) / static_cast<double>(foldCount_));
-      SsvepModel model = trainSsvep(design_, examples(seconds, fold));
+      SsvepModel model = trained(examples(seconds, fold));
       ++chosen[std::string(model.chosenMethod())];
       classifier.setModel(std::move(model));
       for (std::size_t i = 0; i < set_.trials.size(); ++i) {
@@ -69,7 +70,7 @@ class SsvepStudy final : public Study {
     if (!learns(design_.method))
       throw InputError(
           fmt::format("{} needs no training. Train with auto, etrca or phase.", nameOf(design_.method)));
-    return trainSsvep(design_, examples(window_.length));
+    return trained(examples(window_.length));
   }
 
   double shortestSeconds() const override { return kShortestSsvepSeconds; }
@@ -142,6 +143,20 @@ class SsvepStudy final : public Study {
         all.push_back({{epochs_, i}, *set_.trials[i].label, std::min(seconds, secondsOf(i))});
     }
     return all;
+  }
+
+  // `auto` goes through its examples many times, and gains little from very many. It takes some of each
+  // target, spread evenly.
+  SsvepModel trained(const std::vector<SsvepExample>& all) const {
+    if (design_.method != DecodeMethod::Auto) return trainSsvep(design_, all);
+    std::vector<std::size_t> counts(set_.classes.size()), seen(counts);
+    for (const SsvepExample& example : all) ++counts[example.target];
+    std::vector<SsvepExample> some;
+    for (const SsvepExample& example : all) {
+      if (seen[example.target]++ * kMostExamplesOfEach % counts[example.target] < kMostExamplesOfEach)
+        some.push_back(example);
+    }
+    return trainSsvep(design_, some);
   }
 
   void checkCounts() const {

@@ -363,7 +363,7 @@ TEST(Models, ThatAreDamagedOrNewerAreRefusedByName) {
     json.replace(json.find(from), from.size(), to);
     return errorOf<InputError>([&] { decode::readModel(json); });
   };
-  EXPECT_THAT(errorAfter("\"version\":1", "\"version\":2"), HasSubstr("later Photic"));
+  EXPECT_THAT(errorAfter("\"version\":1", "\"version\":3"), HasSubstr("later Photic"));
   EXPECT_THAT(errorAfter("\"rows\":3", "\"rows\":4"), HasSubstr("sphering: its numbers do not fill it"));
   EXPECT_THAT(errorAfter("\"length_s\":0.8", "\"length_s\":0.5"),
               HasSubstr("prototypes: 3 rows of 25 do not fit"));

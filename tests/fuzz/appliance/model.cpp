@@ -36,6 +36,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       });
       return 0;
     }
+    if (const auto* cvep = std::get_if<decode::CvepModel>(&file.model)) {
+      run(cvep->design.montage, [&](const EegSlice& block) {
+        const auto decoder =
+            makeCvepDecoder({.montage = cvep->design.montage, .targets = {{"0110"}}, .model = json});
+        decoder->push(block);
+        decoder->score(10.3, 1);
+      });
+      return 0;
+    }
     const Montage& montage = std::get<decode::ErpModel>(file.model).design.montage;
     run(montage, [&](const EegSlice& block) {
       const auto decoder = makeErpDecoder(montage, json);
