@@ -260,8 +260,11 @@ Matrix whitenerOf(Matrix covariance) {
 }
 
 const Matrix& Orthonormaliser::operator()(MatrixView signal) {
-  centred_.assign(signal);
-  centred_.centreRows();
+  centred_.reshape(signal.rows, signal.columns);
+  for (std::size_t row = 0; row < signal.rows; ++row) {
+    const double mean = sum(signal[row], signal.columns) / static_cast<double>(signal.columns);
+    arrayOf(centred_[row], signal.columns) = arrayOf(signal[row], signal.columns) - mean;
+  }
   gram(centred_, factor_);
   factorise(factor_);
   whitenerOf(factor_, whitener_);

@@ -1,6 +1,7 @@
 #include "appliance/dsp/ssvep/cca.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "appliance/dsp/math/simd.h"
 
@@ -22,18 +23,16 @@ class LargestEigenvalue {
     }
   }
 
-  V operator()() {
-    for (std::size_t last = size_ - 1; last > 0; --last) reduce(last);
-    // No eigenvalue is larger than the Frobenius norm.
-    V squares = m_[0][0] * m_[0][0];
-    for (std::size_t i = 1; i < size_; ++i) squares += m_[i][i] * m_[i][i] + 2 * offSquares_[i];
-    V x = squares < 1 ? squareRoot(squares) : V{} + 1;
+  // Each step waits for a root and a quotient, so two problems take turns.
+  static std::pair<V, V> ofBoth(LargestEigenvalue& a, LargestEigenvalue& b) {
+    for (std::size_t last = a.size_ - 1; last > 0; --last) a.reduce(last), b.reduce(last);
+    V x = a.upperBound(), y = b.upperBound();
     for (int i = 0; i < kMostSteps; ++i) {
-      const V step = laguerreStep(x);
-      x -= step;
-      if (sumOfLanes(step) < kCloseEnough) break;
+      const V xStep = a.laguerreStep(x), yStep = b.laguerreStep(y);
+      x -= xStep, y -= yStep;
+      if (sumOfLanes(xStep + yStep) < kCloseEnough) break;
     }
-    return x;
+    return {x, y};
   }
 
  private:
@@ -69,10 +68,26 @@ class LargestEigenvalue {
     V along{};
     for (std::size_t i = 0; i < last; ++i) along += p[i] * v[i];
     along *= inverse / 2;
-    for (std::size_t i = 0; i < last; ++i) {
-      const V ownV = v[i], ownP = p[i] = (p[i] - along * ownV) * inverse;
-      for (std::size_t j = 0; j <= i; ++j) m_[i][j] = m_[i][j] - ownV * p[j] - ownP * v[j];
+    for (std::size_t i = 0; i < last; ++i) p[i] = (p[i] - along * v[i]) * inverse;
+    // Two rows at a time.
+    std::size_t i = last % 2;
+    if (i == 1) m_[0][0] -= 2 * v[0] * p[0];
+    for (; i < last; i += 2) {
+      const V v0 = v[i], p0 = p[i], v1 = v[i + 1], p1 = p[i + 1];
+      for (std::size_t j = 0; j <= i; ++j) {
+        const V vj = v[j], pj = p[j];
+        m_[i][j] = m_[i][j] - v0 * pj - p0 * vj;
+        m_[i + 1][j] = m_[i + 1][j] - v1 * pj - p1 * vj;
+      }
+      m_[i + 1][i + 1] -= 2 * v1 * p1;
     }
+  }
+
+  // No eigenvalue is larger than the Frobenius norm.
+  V upperBound() const {
+    V squares = m_[0][0] * m_[0][0];
+    for (std::size_t i = 1; i < size_; ++i) squares += m_[i][i] * m_[i][i] + 2 * offSquares_[i];
+    return squares < 1 ? squareRoot(squares) : V{} + 1;
   }
 
   // From above all roots of the characteristic polynomial, this never passes the largest.
@@ -133,9 +148,14 @@ void Cca::findSquares(std::span<const Matrix> bands, std::size_t samples) {
   squares_.zero(bands.size(), stride);
   vectorised([&]<typename V>(V) {
     for (std::size_t band = 0, first = 0; band < bands.size(); first += ranks_[band++]) {
-      for (std::size_t k = 0; ranks_[band] > 0 && k < stride; k += kLanes<V>) {
-        const MatrixView z = projections.someRows(first, ranks_[band]).someColumns(k, 0);
-        store(squares_[band] + k, LargestEigenvalue<V>(z, projector_.dimensions(), stride)());
+      const MatrixView z = projections.someRows(first, ranks_[band]);
+      for (std::size_t k = 0; z.rows > 0 && k < stride; k += 2 * kLanes<V>) {
+        const std::size_t next = std::min(k + kLanes<V>, stride - kLanes<V>);
+        LargestEigenvalue<V> a(z.someColumns(k, 0), projector_.dimensions(), stride);
+        LargestEigenvalue<V> b(z.someColumns(next, 0), projector_.dimensions(), stride);
+        const auto [x, y] = LargestEigenvalue<V>::ofBoth(a, b);
+        store(squares_[band] + k, x);
+        store(squares_[band] + next, y);
       }
     }
   });
