@@ -167,7 +167,7 @@ def test_the_loopback_carries_the_cued_keys_code(photic):
 def test_the_speller_needs_no_calibration_with_gold_codes(photic):
     assert spell(photic, 59.94, calibration=0)["text"] == "CODES"
     assert spell(photic, rig=ELSEWHERE, calibration=0, text="AB")["text"] == "··"
-    free = spell(photic, rig={"sim.gaze_x": 0.5, "sim.gaze_y": 0.58}, calibration=0, rows=1, columns=3, mode="free", selections=2)
+    free = spell(photic, rig={"sim.gaze_x": 0.5, "sim.gaze_y": 0.68}, calibration=0, rows=1, columns=3, mode="free", selections=2)
     assert free["text"] == "BB"
     assert "No trial says" in photic.call("decode", 3, "--method", "rcca", status=2).stderr
 

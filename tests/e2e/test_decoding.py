@@ -101,8 +101,7 @@ def test_classes_can_be_formulas_over_the_variables(photic, server):
     rows = [{"shade": "#ffffff", "level": 1}] + 4 * [{"shade": "#a0a0a0", "level": 0.5}]
     sequence = {"name": "flash", "duration": 0.6, "stimuli": [flash]}
     block = {"sequences": ["flash"], "table": "levels", "repeat": 20, "shuffle": True}
-    file = photic.write("levels.json", {"version": 2, "seed": 1, "tables": {"levels": rows}, "sequences": [sequence], "blocks": [block]})
-    photic.call("run", file, "--fast", "--set", "display.mode=320x180@60")
+    server.simulate({"version": 2, "seed": 1, "tables": {"levels": rows}, "sequences": [sequence], "blocks": [block]})
     result = photic.json("decode", 1, "--classes", "max(level, 0) < 1,=level == 1")
     assert [own["trials"] for own in result["classes"]] == [80, 20] and result["auc"] > 0.8
     job = server.finish(server.post("/decodings", {"sessions": [1], "classes": ["max(level, 0) < 1", "=level == 1"]}))
