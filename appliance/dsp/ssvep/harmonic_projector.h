@@ -11,7 +11,8 @@ namespace photic::decode {
 // the sample rate cannot hold are left out.
 //
 // About the middle of a window a cosine is even and a sine is odd, so each needs only half of a signal that
-// has been folded there. The sums are in single precision, which for rows of length 1 is right to 1e-6.
+// has been folded there. The sums are in single precision, which for rows of length 1 is right to
+// a few millionths.
 class HarmonicProjector {
  public:
   HarmonicProjector(std::vector<double> frequenciesHz, std::size_t harmonics, double rateHz);
