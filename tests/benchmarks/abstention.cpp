@@ -86,7 +86,7 @@ void layOutRests(decode::TrialSet& set, const SessionInfo& info) {
 void recorded(Database& database, std::string_view what, const std::vector<SessionId>& sessions) {
   Count idle, flicker;
   for (const SessionId id : sessions) {
-    decode::TrialSet set = decode::collectTrials(database, {&id, 1}, DecodeMethod::Fbcca);
+    decode::TrialSet set = decode::collectTrials(database, {{id}, DecodeMethod::Fbcca});
     SsvepSetup setup{set.montage};
     for (const decode::TrialClass& own : set.classes) setup.targets.push_back({own.frequencyHz});
     if (what != "trials") setup.targets = spellerTargets();

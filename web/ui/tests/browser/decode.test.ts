@@ -94,34 +94,38 @@ describe("decoding", () => {
     },
   );
 
-  scenario("codes are designed and decoded, and so are two classes", { rig: SMALL_RIG, width: 768 }, async (operator) => {
-    const { page, server, field, press, see } = operator;
-    await operator.open("design");
-    await press(/^cvep-speller/);
-    await field("Codes").selectOption("m_sequence");
-    await see(/only 32 shifts/);
+  scenario(
+    "codes are designed and decoded, and so are two classes",
+    { rig: SMALL_RIG, width: 768 },
+    async (operator) => {
+      const { page, server, field, press, see } = operator;
+      await operator.open("design");
+      await press(/^cvep-speller/);
+      await field("Codes").selectOption("m_sequence");
+      await see(/only 32 shifts/);
 
-    const task = { type: "cvep_speller", text: "AB", rows: 1, columns: 3, calibration: 3 } as const;
-    await server.simulate({ experiment: { version: 2, name: "codes", task } });
-    await operator.open("review/1");
-    await operator.follow("Decode");
-    await field("Method").selectOption("rcca");
-    await page.getByText("Codes of an imported c-VEP recording").click();
-    await operator.choose("Choose the file of codes", textFile("codes.csv", "1,0110101\n2,1110100"));
-    await see(/recording: codes.csv/);
-    await press("Decode");
-    assert.match(await operator.readout("Accuracy"), /^100 %/);
-    await see(/the file of codes was not used/);
+      const task = { type: "cvep_speller", text: "AB", rows: 1, columns: 3, calibration: 3 } as const;
+      await server.simulate({ experiment: { version: 2, name: "codes", task } });
+      await operator.open("review/1");
+      await operator.follow("Decode");
+      await field("Method").selectOption("rcca");
+      await page.getByText("Codes of an imported c-VEP recording").click();
+      await operator.choose("Choose the file of codes", textFile("codes.csv", "1,0110101\n2,1110100"));
+      await see(/recording: codes.csv/);
+      await press("Decode");
+      assert.match(await operator.readout("Accuracy"), /^100 %/);
+      await see(/the file of codes was not used/);
 
-    await press("Remove");
-    await field("Method").selectOption("auto");
-    await page.getByText("Tell two conditions apart").click();
-    await field("First class").fill("target code 1");
-    await field("Second class").fill("face");
-    await operator.checkFits();
-    await press("Decode");
-    await see(/No trial or event is of the class "face"/);
-  });
+      await press("Remove");
+      await field("Method").selectOption("auto");
+      await page.getByText("Tell two conditions apart").click();
+      await field("First class").fill("target code 1");
+      await field("Second class").fill("face");
+      await operator.checkFits();
+      await press("Decode");
+      await see(/No trial or event is of the class "face"/);
+    },
+  );
 
   scenario("a speller is set up, previewed, run and reviewed", { rig: SMALL_RIG }, async (operator) => {
     const { page, field, press, see } = operator;
