@@ -35,6 +35,7 @@ class StampTimeline {
   double lateness(double stamp) const;
   std::optional<Place> placeOfJump(double threshold, bool atEnd) const;
   void accept(Place place);
+  void measurePeriod(double stamp);
 
   double nominalPeriod_;
   double period_;
@@ -44,6 +45,7 @@ class StampTimeline {
   std::int64_t sample_ = 0;
 
   std::deque<double> descents_;  // the deepest of each of the last seconds
+  std::deque<double> periods_;   // as they were measured in the last seconds
   double descent_ = 0;
   double belowLatest_ = 0;
   std::int64_t samplesThisSecond_ = 0;

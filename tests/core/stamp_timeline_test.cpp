@@ -54,10 +54,21 @@ RC_GTEST_PROP(StampTimeline, ChunksThatComeLateAreNoLoss, (std::uint32_t seed)) 
     arrival = std::max(arrival, end / kRateHz + 0.008 * random.uniform() + stall);
     for (int i = chunk - 1; i >= 0; --i) stamps.push_back(arrival - (backdated ? i / kRateHz : 0));
   }
-  // The first second only shows how rough the stamps are, and the last has nothing after it.
+  // The first second only shows how rough the stamps are, and the last three have too little after them.
   Losses found = lossesFoundIn(stamps, kRateHz);
-  std::erase_if(found, [](const auto& loss) { return loss.first < 250 || loss.first > 4700; });
+  std::erase_if(found, [](const auto& loss) { return loss.first < 250 || loss.first > 4200; });
   RC_ASSERT(found == Losses());
+}
+
+TEST(StampTimeline, AStallDoesNotSpoilTheRate) {
+  Random random(1);
+  std::vector<double> stamps;
+  double arrival = 0;
+  for (int end = 14; end < 30'000; end += 14) {
+    arrival = std::max(arrival, end / 250.0 + 0.008 * random.uniform() + (end == 5012 ? 0.4 : 0));
+    for (int i = 13; i >= 0; --i) stamps.push_back(arrival - i / 250.0);
+  }
+  EXPECT_LE(lossesFoundIn(stamps, 250).size(), 1U);
 }
 
 }  // namespace
