@@ -96,3 +96,12 @@ def test_each_finished_session_is_copied_by_itself(photic, server, tmp_path_fact
     other = Photic(tmp_path_factory.mktemp("other"))
     assert other.json("import", drive)["sessions"] == [1, 2]
     assert other.json("report", 2)["trials"] == photic.json("report", 2)["trials"]
+
+
+def test_a_version_4_database_opens_whole_with_its_study_and_streams(photic):
+    shutil.copy(ROOT / "tests/db/version-4.sqlite", photic.db)
+    assert photic.json("verify") == {"ok": True, "sessions": 2, "damaged": [], "without_checksums": [], "problems": []}
+    study = photic.json("study", "show", 1)
+    assert [(each["participant"], each["verified"], each["bad_channels"]) for each in study["sessions"]] == [("P01", 3, ["EEG1"])]
+    photic.call("export", 2, "--format", "csv", "--out", "out.csv")
+    assert [line.split(",")[3] for line in (photic.folder / "out_stream-2.csv").read_text().splitlines()[1:]] == ["1", "", "2"]

@@ -43,15 +43,16 @@ def wait_for(condition, what, seconds=60):
 class Photic:
     """The program, with a folder and a database of its own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, patience_s=900):
         self.folder = folder
+        self.patience_s = patience_s
         self.db = folder / "photic.db"
 
     def command(self, *words):
         return [str(BUILD / "photic"), *map(str, words), "--db", str(self.db)]
 
     def call(self, *words, status=0):
-        done = subprocess.run(self.command(*words), cwd=self.folder, capture_output=True, text=True, timeout=900)
+        done = subprocess.run(self.command(*words), cwd=self.folder, capture_output=True, text=True, timeout=self.patience_s)
         assert done.returncode == status, done.stderr
         return done
 

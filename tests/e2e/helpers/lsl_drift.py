@@ -37,7 +37,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         leave_the_network(Path(folder))
         rig = {"sim.clock_ppm": options.ppm, "marker.driver": "none"}
-        report, errors = onset_errors(Photic(Path(folder)), round(62 * options.minutes), rig)
+        report, errors = onset_errors(Photic(Path(folder), 120 * options.minutes + 60), round(62 * options.minutes), rig)
     print(f"{report['duration_s']:.0f} s, {report['samples']}, {report['verdicts']}, {report['clock']}")
     print("Reasons:", {trial["reason"][:40] for trial in report["trials"] if trial["verdict"] != "verified"}, report["warnings"])
     print(f"The largest error of a verified onset is {errors.max():.3f} samples.")
