@@ -15,8 +15,8 @@ std::vector<Marks::Stretch> markedIn(SessionReader& reader) {
   const ClockMap clock = reader.analysis().value_or(AnalysisRecord{}).clock;
   std::vector<Marks::Stretch> found;
   if (clock.empty()) return found;
-  for (const EventRecord& event : reader.events()) {
-    if (event.kind != EventKind::Note || !event.text.starts_with(kBadPrefix)) continue;
+  for (const EventRecord& event : reader.events(0, EventKind::Note)) {
+    if (!event.text.starts_with(kBadPrefix)) continue;
     const double first = clock.sampleAt(event.time);
     const double end = first + toSeconds(event.duration) * clock.rateAt(event.time);
     if (std::isfinite(end)) found.push_back({snapped(first), snapped(end)});

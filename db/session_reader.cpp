@@ -40,8 +40,9 @@ Record* numbered(std::vector<Record>& records, std::int64_t number, std::int64_t
 
 void addLabels(Connection& connection, SessionId id, std::vector<TrialRecord>& trials) {
   Statement rows = connection.query(
-      "SELECT trial, condition, variables_json, picture FROM trial_labels WHERE session = ? AND trial >= ?",
-      id, trials.front().number);
+      "SELECT trial, condition, variables_json, picture FROM trial_labels WHERE session = ? AND trial "
+      "BETWEEN ? AND ?",
+      id, trials.front().number, trials.back().number);
   while (rows.step()) {
     if (TrialRecord* trial = numbered(trials, rows.integer(0), &TrialRecord::number)) {
       trial->condition = rows.text(1);
@@ -54,8 +55,8 @@ void addLabels(Connection& connection, SessionId id, std::vector<TrialRecord>& t
 void addEventResults(Connection& connection, SessionId id, std::vector<TrialResult>& results) {
   Statement rows = connection.query(R"sql(
       SELECT trial, name, code, verdict, reason, onset_sample, onset_source, picture
-      FROM event_results WHERE session = ? AND trial >= ? ORDER BY trial, number)sql",
-                                    id, results.front().trial);
+      FROM event_results WHERE session = ? AND trial BETWEEN ? AND ? ORDER BY trial, number)sql",
+                                    id, results.front().trial, results.back().trial);
   while (rows.step()) {
     if (TrialResult* result = numbered(results, rows.integer(0), &TrialResult::trial)) {
       result->events.push_back({.name = rows.text(1),
@@ -72,8 +73,8 @@ void addEventResults(Connection& connection, SessionId id, std::vector<TrialResu
 void addAnswerResults(Connection& connection, SessionId id, std::vector<TrialResult>& results) {
   Statement rows = connection.query(R"sql(
       SELECT trial, response, correct, press_sample, reaction_s, live_reaction_s
-      FROM answers WHERE session = ? AND trial >= ?)sql",
-                                    id, results.front().trial);
+      FROM answers WHERE session = ? AND trial BETWEEN ? AND ?)sql",
+                                    id, results.front().trial, results.back().trial);
   while (rows.step()) {
     if (TrialResult* result = numbered(results, rows.integer(0), &TrialResult::trial)) {
       result->answer = {.key = rows.text(1),
@@ -276,12 +277,12 @@ void SessionReader::forEachFrame(std::int64_t afterVblank,
   } while (frames.size() == kRowsPerQuery);
 }
 
-std::vector<TrialRecord> SessionReader::trials(std::int64_t afterNumber) {
+std::vector<TrialRecord> SessionReader::trials(std::int64_t afterNumber, std::int64_t most) {
   Connection& connection = database_.connection();
   Statement rows = connection.query(R"sql(
       SELECT number, name, code, rest, sequence, block, repeat_of, start_ns, duration_ns, first_vblank, frames
-      FROM trials WHERE session = ? AND number > ? ORDER BY number)sql",
-                                    id_, afterNumber);
+      FROM trials WHERE session = ? AND number > ? ORDER BY number LIMIT ?)sql",
+                                    id_, afterNumber, most);
   std::vector<TrialRecord> trials;
   while (rows.step()) {
     trials.push_back({.number = rows.integer(0),
@@ -301,7 +302,7 @@ std::vector<TrialRecord> SessionReader::trials(std::int64_t afterNumber) {
   return trials;
 }
 
-std::vector<EventRecord> SessionReader::events(std::size_t skip) {
+std::vector<EventRecord> SessionReader::events(std::size_t skip, std::optional<EventKind> only) {
   Connection& connection = database_.connection();
   Statement rows = connection.query(R"sql(
       SELECT kind, time_ns, duration_ns, trial, code, text FROM events WHERE session = ? AND number > ?
@@ -309,7 +310,9 @@ std::vector<EventRecord> SessionReader::events(std::size_t skip) {
                                     id_, skip);
   std::vector<EventRecord> events;
   while (rows.step()) {
-    events.push_back({.kind = enumNamed(connection, rows.text(0), EventKind::Signature),
+    const EventKind kind = enumNamed(connection, rows.text(0), EventKind::Signature);
+    if (only && kind != *only) continue;
+    events.push_back({.kind = kind,
                       .time = instantAt(rows.integer(1)),
                       .duration = Duration(rows.integer(2)),
                       .trial = optionalInteger(rows, 3),
@@ -354,14 +357,14 @@ std::vector<DecisionRecord> SessionReader::decisions(int afterSelection) {
   return decisions;
 }
 
-std::vector<TrialResult> SessionReader::results(std::int64_t afterTrial) {
+std::vector<TrialResult> SessionReader::results(std::int64_t afterTrial, std::int64_t most) {
   Connection& connection = database_.connection();
   const Transaction snapshot(connection, Transaction::Kind::Read);
   Statement rows = connection.query(R"sql(
       SELECT trial, verdict, faults, reason, onset_sample, duration_samples, onset_source, flip_sample,
              marker_sample, light_sample, measures_json
-      FROM results WHERE session = ? AND trial > ? ORDER BY trial)sql",
-                                    id_, afterTrial);
+      FROM results WHERE session = ? AND trial > ? ORDER BY trial LIMIT ?)sql",
+                                    id_, afterTrial, most);
   std::vector<TrialResult> results;
   while (rows.step()) {
     results.push_back({.trial = rows.integer(0),
@@ -381,6 +384,16 @@ std::vector<TrialResult> SessionReader::results(std::int64_t afterTrial) {
     addAnswerResults(connection, id_, results);
   }
   return results;
+}
+
+void SessionReader::forEachJudged(const std::function<void(const TrialRecord&, const TrialResult&)>& visit) {
+  constexpr std::int64_t kAtOnce = 512;
+  for (auto page = results(0, kAtOnce); !page.empty(); page = results(page.back().trial, kAtOnce)) {
+    std::vector<TrialRecord> own = trials(page.front().trial - 1, page.back().trial - page.front().trial + 1);
+    for (const TrialResult& result : page) {
+      if (const TrialRecord* trial = numbered(own, result.trial, &TrialRecord::number)) visit(*trial, result);
+    }
+  }
 }
 
 std::optional<AnalysisRecord> SessionReader::analysis() {

@@ -59,12 +59,14 @@ class SessionReader {
   // Each in the order recorded, leaving out what an earlier call has already given.
   void forEachArrival(std::int64_t afterSample, const std::function<void(const Arrival&)>& visit);
   void forEachFrame(std::int64_t afterVblank, const std::function<void(const FrameRecord&)>& visit);
-  std::vector<TrialRecord> trials(std::int64_t afterNumber = 0);
-  std::vector<EventRecord> events(std::size_t skip = 0);
+  std::vector<TrialRecord> trials(std::int64_t afterNumber = 0, std::int64_t most = INT64_MAX);
+  std::vector<EventRecord> events(std::size_t skip = 0, std::optional<EventKind> only = std::nullopt);
   std::vector<BlockStamp> blockStamps();
   std::vector<DecisionRecord> decisions(int afterSelection = 0);
 
-  std::vector<TrialResult> results(std::int64_t afterTrial = 0);
+  std::vector<TrialResult> results(std::int64_t afterTrial = 0, std::int64_t most = INT64_MAX);
+  // Each trial that has a result, in order. It holds only a few at a time.
+  void forEachJudged(const std::function<void(const TrialRecord&, const TrialResult&)>& visit);
   std::optional<AnalysisRecord> analysis();
 
  private:

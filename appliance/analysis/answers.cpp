@@ -14,35 +14,6 @@ Json valueOrNull(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
-class AnswerTally {
- public:
-  void add(const AnswerResult& answer) {
-    ++asked_;
-    scored_ += answer.correct ? 1 : 0;
-    correct_ += answer.correct.value_or(false) ? 1 : 0;
-    if (answer.reactionSeconds) seconds_.push_back(*answer.reactionSeconds);
-  }
-
-  Json describe() {
-    std::ranges::sort(seconds_);
-    const std::size_t count = seconds_.size();
-    const double sum = std::accumulate(seconds_.begin(), seconds_.end(), 0.0);
-    return {{"asked", asked_},
-            {"answered", count},
-            {"scored", scored_},
-            {"correct", correct_},
-            {"accuracy", scored_ > 0 ? Json(static_cast<double>(correct_) / scored_) : Json()},
-            {"mean_rt", count > 0 ? Json(sum / static_cast<double>(count)) : Json()},
-            {"median_rt", count > 0 ? Json((seconds_[count / 2] + seconds_[(count - 1) / 2]) / 2) : Json()}};
-  }
-
- private:
-  int asked_ = 0;
-  int scored_ = 0;
-  int correct_ = 0;
-  std::vector<double> seconds_;
-};
-
 }  // namespace
 
 Json describeAnswer(const std::optional<AnswerResult>& answer) {
@@ -53,23 +24,50 @@ Json describeAnswer(const std::optional<AnswerResult>& answer) {
           {"correct", valueOrNull(given.correct)}};
 }
 
-Json summariseAnswers(std::span<const TrialRecord> trials, std::span<const TrialResult> results) {
-  AnswerTally all;
-  std::map<std::string, AnswerTally> byCondition;
-  for (const TrialResult& result : results) {
-    const auto trial = std::ranges::lower_bound(trials, result.trial, {}, &TrialRecord::number);
-    if (!result.answer || result.verdict == Verdict::Failed || trial == trials.end() || trial->rest) continue;
-    all.add(*result.answer);
-    byCondition[trial->label()].add(*result.answer);
-  }
-  if (byCondition.empty()) return nullptr;
-  Json summary = all.describe();
-  for (auto& [condition, tally] : byCondition) {
+void AnswerSummary::Tally::add(const AnswerResult& answer) {
+  ++asked;
+  scored += answer.correct ? 1 : 0;
+  correct += answer.correct.value_or(false) ? 1 : 0;
+  if (answer.reactionSeconds) seconds.push_back(*answer.reactionSeconds);
+}
+
+Json AnswerSummary::Tally::describe() {
+  std::ranges::sort(seconds);
+  const std::size_t count = seconds.size();
+  const double sum = std::accumulate(seconds.begin(), seconds.end(), 0.0);
+  return {{"asked", asked},
+          {"answered", count},
+          {"scored", scored},
+          {"correct", correct},
+          {"accuracy", scored > 0 ? Json(static_cast<double>(correct) / scored) : Json()},
+          {"mean_rt", count > 0 ? Json(sum / static_cast<double>(count)) : Json()},
+          {"median_rt", count > 0 ? Json((seconds[count / 2] + seconds[(count - 1) / 2]) / 2) : Json()}};
+}
+
+void AnswerSummary::add(const TrialRecord& trial, const TrialResult& result) {
+  if (!result.answer || result.verdict == Verdict::Failed || trial.rest) return;
+  all_.add(*result.answer);
+  byCondition_[trial.label()].add(*result.answer);
+}
+
+Json AnswerSummary::describe() {
+  if (byCondition_.empty()) return nullptr;
+  Json summary = all_.describe();
+  for (auto& [condition, tally] : byCondition_) {
     Json described{{"condition", condition}};
     described.update(tally.describe());
     summary["conditions"].push_back(std::move(described));
   }
   return summary;
+}
+
+Json summariseAnswers(std::span<const TrialRecord> trials, std::span<const TrialResult> results) {
+  AnswerSummary summary;
+  for (const TrialResult& result : results) {
+    const auto trial = std::ranges::lower_bound(trials, result.trial, {}, &TrialRecord::number);
+    if (trial != trials.end()) summary.add(*trial, result);
+  }
+  return summary.describe();
 }
 
 }  // namespace photic

@@ -177,16 +177,10 @@ Json describeResult(Database& database, const Result& result) {
 }
 
 Json answersOf(Database& database, const Person& person) {
-  std::vector<TrialRecord> trials;
-  std::vector<TrialResult> results;
-  for (const SessionInfo& session : person.sessions) {
-    SessionReader reader(database, session.id);
-    const std::int64_t before = trials.empty() ? 0 : trials.back().number;
-    // The results first, since a running session adds trials meanwhile.
-    for (const TrialResult& result : reader.results()) results.emplace_back(result).trial += before;
-    for (const TrialRecord& trial : reader.trials()) trials.emplace_back(trial).number += before;
-  }
-  return summariseAnswers(trials, results);
+  AnswerSummary summary;
+  for (const SessionInfo& session : person.sessions)
+    SessionReader(database, session.id).forEachJudged(std::bind_front(&AnswerSummary::add, &summary));
+  return summary.describe();
 }
 
 }  // namespace photic::results

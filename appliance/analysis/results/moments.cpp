@@ -35,6 +35,12 @@ Values valuesOf(const TrialRecord& trial, const TrialResult& result, const std::
   return values;
 }
 
+struct ByContent {
+  bool operator()(const std::shared_ptr<const Values>& a, const std::shared_ptr<const Values>& b) const {
+    return *a < *b;
+  }
+};
+
 class MomentScope final : public Scope {
  public:
   explicit MomentScope(const Moment& moment) : moment_(moment) {}
@@ -83,37 +89,41 @@ std::vector<bool> chosenByFormula(const std::string& text, const std::vector<Mom
 }  // namespace
 
 std::vector<Moment> momentsOf(SessionReader& reader) {
-  const std::vector<TrialRecord> trials = reader.trials();
-  const std::vector<TrialResult> results = reader.results();
   std::vector<Moment> moments;
+  std::set<std::shared_ptr<const Values>, ByContent> known;  // most trials have the values of an earlier one
   std::string previous;
-  for (auto result = results.begin(); result != results.end(); ++result) {
-    const auto trial = std::ranges::lower_bound(trials, result->trial, {}, &TrialRecord::number);
-    if (trial == trials.end() || !std::isfinite(result->onsetSample)) continue;
+  std::size_t firstOpen = 0;
+  // An imported annotation without a length lasts until the next.
+  const auto closeOpen = [&](double end) {
+    for (; firstOpen < moments.size(); ++firstOpen)
+      moments[firstOpen].durationSamples = end - moments[firstOpen].onsetSample;
+  };
+  reader.forEachJudged([&](const TrialRecord& trial, const TrialResult& result) {
+    if (!std::isfinite(result.onsetSample)) return;
+    closeOpen(result.onsetSample);
     // A mark spoils only the epochs that reach it, which may be shorter than their trials.
-    const bool onlyMarked = result->faults.size() == 1 && result->faults[0] == kMarkedFault;
-    // An imported annotation without a length lasts until the next.
-    const double next =
-        result + 1 == results.end() ? static_cast<double>(reader.info().length()) : result[1].onsetSample;
+    const bool onlyMarked = result.faults.size() == 1 && result.faults[0] == kMarkedFault;
     const Moment whole{
-        .kind = trial->rest ? Moment::Rest : Moment::Trial,
-        .label = trial->label(),
-        .sequence = trial->sequence,
-        .verdict = onlyMarked ? Verdict::Unverified : result->verdict,
-        .onsetSample = result->onsetSample,
-        .durationSamples = result->durationSamples > 1 ? result->durationSamples : next - result->onsetSample,
-        .responseSample = result->answer ? result->answer->sample : std::nullopt,
-        .variables = std::make_shared<const Values>(valuesOf(*trial, *result, previous)),
-        .trial = trial->number};
+        .kind = trial.rest ? Moment::Rest : Moment::Trial,
+        .label = trial.label(),
+        .sequence = trial.sequence,
+        .verdict = onlyMarked ? Verdict::Unverified : result.verdict,
+        .onsetSample = result.onsetSample,
+        .durationSamples = result.durationSamples,
+        .responseSample = result.answer ? result.answer->sample : std::nullopt,
+        .variables = *known.insert(std::make_shared<const Values>(valuesOf(trial, result, previous))).first,
+        .trial = trial.number};
     moments.push_back(whole);
-    if (!trial->rest) previous = trial->label();
-    for (const EventResult& event : result->events) {
+    if (!trial.rest) previous = trial.label();
+    for (const EventResult& event : result.events) {
       if (!std::isfinite(event.onsetSample)) continue;
       moments.push_back({Moment::Event, event.name, whole.sequence, event.verdict, event.onsetSample,
                          whole.onsetSample + whole.durationSamples - event.onsetSample, whole.responseSample,
                          whole.variables, whole.trial});
     }
-  }
+    if (result.durationSamples > 1) firstOpen = moments.size();
+  });
+  closeOpen(static_cast<double>(reader.info().length()));
   return moments;
 }
 
