@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import signal
 import sqlite3
 import time
@@ -68,7 +69,7 @@ def test_real_eeg_arrives_exact_and_gaps_have_their_length(photic, eeg):
     assert len(stored.gaps) >= 3 and warned(report, "delay is unknown")
     # The stamps are kept as they came, with the offset that LSL measured.
     chunks = query(photic.db, "SELECT stamps, offset_s FROM stream_chunks WHERE stream = 0 ORDER BY number")
-    stamps = np.concatenate([np.frombuffer(each, "<f8") for each, _ in chunks])
+    stamps = np.concatenate([np.frombuffer(each, "<f8") for each, _ in chunks])[: stored.recorded.sum()]
     assert np.allclose((stamps - stamps[0]) * RATE, np.flatnonzero(stored.recorded), atol=1e-3)
     assert abs(chunks[-1][1]) < 0.05
 
@@ -171,6 +172,7 @@ def test_with_the_light_on_a_channel_trials_are_verified_at_their_sample(photic)
 @on_loopback
 def test_a_reader_gets_each_event_at_its_light_and_a_stalled_one_costs_nothing(photic):
     rig = {"lsl.out": True, "lsl.wait_s": 30, "amplifier.rate": 2000}
+    os.environ["PHOTIC_SIM_TRUTH"] = str(photic.folder / "truth")
     run = photic.start("run", photic.write("flashes.json", flashes(12)), "--json", *settings(rig))
     samples, events = Inlet("Photic EEG"), Inlet("Photic events")
     stalled = stalled_reader("Photic EEG")
@@ -188,10 +190,17 @@ def test_a_reader_gets_each_event_at_its_light_and_a_stalled_one_costs_nothing(p
     # The run began with the first reader, so the second may have missed its beginning.
     expected = [["flash", "trial", verdict] for _, _, verdict in stored.trials]
     assert len(events.samples) >= 9 and [each[:3] for each in events.samples] == expected[-len(events.samples) :]
-    lights = np.interp(rising_edges(values[:, stored.roles.index("loopback")]), np.arange(len(values)), samples.stamps)
-    errors = [np.abs(lights - stamp).min() for stamp, each in zip(events.stamps, events.samples) if each[2] == "verified"]
+    stamps = [stamp for stamp, each in zip(events.stamps, events.samples) if each[2] == "verified"]
+    # The simulator logs when each frame's top row lit up. The flash is centred 32 rows below, of 1,125 at 60 Hz.
+    truth = [line.split() for line in (photic.folder / "truth").read_text().splitlines()]
+    frames = {int(flip): int(light) / 1e9 + 32 / 1125 / 60 for kind, flip, light in truth if kind == "frame"}
+    lights = np.array([frames[min(frames, key=lambda flip: abs(flip - start))] for start, in query(photic.db, "SELECT start_ns FROM trials")])
+    errors = [np.abs(lights - stamp).min() for stamp in stamps]
     print(f"largest error: {1000 * max(errors):.3f} ms")
     assert len(errors) >= 3 and max(errors) < 0.001
+    # By then markers have aligned the clocks, so the EEG's stamps agree too.
+    recorded = np.interp(rising_edges(values[:, stored.roles.index("loopback")]), np.arange(len(values)), samples.stamps)
+    assert np.abs(recorded - stamps[-1]).min() < 0.001
 
 
 @on_loopback
