@@ -134,6 +134,8 @@ def test_sqlite_carries_every_row_to_another_box(session, photic):
         assert [row[1:] for row in sent] == [row[1:] for row in got], table
         # Nothing was decoded or asked here. test_closed_loop.py and test_answers.py copy sessions where it was.
         unused = "decisions models scripts session_media stages late_scripts trial_labels event_results answers"
+        # And test_studies.py and test_xdf.py those with these.
+        unused += " bad_channels study_sessions streams stream_chunks"
         assert sent or table in unused.split(), table
     assert query(session.db, "SELECT json FROM experiments")[0] in query(photic.db, "SELECT json FROM experiments")
 

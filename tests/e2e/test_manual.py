@@ -39,7 +39,7 @@ def test_the_readme_names_every_page():
 
 
 def test_the_first_recording_opens_in_mne_without_its_failed_trials(photic, monkeypatch):
-    report = photic.simulate("oddball", {"sim.sensor_covered": [20, 3]})
+    report = photic.json("run", "oddball", "--fast", "--seed", 1, "--set", "sim.sensor_covered=[20, 3]")
     photic.call("export", 1, "--format", "bdf", "--out", "oddball.bdf")
     monkeypatch.chdir(photic.folder)
     names = {}

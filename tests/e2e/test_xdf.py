@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import pytest
 
+from harness import ROOT, Photic
 from recordings import xdf, xdf_stream
 from stored import Stored, query
 
@@ -81,3 +82,12 @@ def test_a_file_that_was_cut_short_gives_what_it_has(photic):
     (photic.folder / "in.xdf").write_bytes(whole[: whole.index(struct.pack("<f", 750))])
     stored, warnings = imported(photic, "in.xdf")
     assert stored.values[:, 0].tolist() == list(range(700)) and any("cut short" in each for each in warnings)
+
+
+def test_further_streams_go_with_a_session_to_another_box(photic, tmp_path_factory):
+    photic.call("import", ROOT / "tests/fuzz/seeds/xdf/three_streams.xdf")
+    photic.call("export", 1, "--format", "sqlite", "--out", "out.sqlite")
+    other = Photic(tmp_path_factory.mktemp("other"))
+    other.call("import", photic.folder / "out.sqlite")
+    for table in ("streams", "stream_chunks"):
+        assert query(other.db, f"SELECT * FROM {table}") == query(photic.db, f"SELECT * FROM {table}") != []
