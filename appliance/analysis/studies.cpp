@@ -41,20 +41,17 @@ std::optional<int> nextStepOf(const StudyRecord& study, std::span<const StudySes
 Json describeQuality(Database& database, const StudySession& session) {
   const SessionInfo& info = session.info;
   SessionReader reader(database, info.id);
-  const std::vector<TrialResult> results = reader.results();
-  const std::vector<TrialRecord> trials = reader.trials();
   std::map<Verdict, int> verdicts;
-  for (const TrialResult& result : results) {
-    const auto trial = std::ranges::lower_bound(trials, result.trial, {}, &TrialRecord::number);
-    if (trial != trials.end() && !trial->rest) ++verdicts[result.verdict];
+  AnswerSummary answers;
+  reader.forEachJudged([&](const TrialRecord& trial, const TrialResult& result) {
+    if (!trial.rest) ++verdicts[result.verdict];
     for (const EventResult& event : result.events) ++verdicts[event.verdict];
-  }
+    answers.add(trial, result);
+  });
   Json summary = Json::parse(reader.analysis().value_or(AnalysisRecord()).summaryJson, nullptr, false);
   if (!summary.is_object()) summary = Json::object();
   std::vector<std::string> warnings = summary.value("warnings", std::vector<std::string>());
-  for (const EventRecord& event : reader.events()) {
-    if (event.kind == EventKind::Warning) warnings.push_back(event.text);
-  }
+  for (const EventRecord& event : reader.events(0, EventKind::Warning)) warnings.push_back(event.text);
   return {{"session", info.id},
           {"participant", info.participant},
           {"step", session.step},
@@ -66,7 +63,7 @@ Json describeQuality(Database& database, const StudySession& session) {
           {"failed", verdicts[Verdict::Failed]},
           {"samples_lost", info.samplesLost},
           {"frames_missed", summary["frames"]["missed"]},
-          {"accuracy", summariseAnswers(trials, results)["accuracy"]},
+          {"accuracy", answers.describe()["accuracy"]},
           {"bad_channels", badChannelNames(database, info.id)},
           {"warnings", warnings}};
 }
