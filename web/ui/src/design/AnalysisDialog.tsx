@@ -77,6 +77,18 @@ function SpanFields(props: {
   );
 }
 
+function OfField({ value, onChange }: { value?: string; onChange: (of?: string) => void }) {
+  return (
+    <TextField
+      label="Of"
+      hint={SELECTION}
+      placeholder="all trials"
+      value={value}
+      onChange={(of) => onChange(of || undefined)}
+    />
+  );
+}
+
 function Measure({ measure, onChange }: { measure: MeasureJson; onChange: (measure?: MeasureJson) => void }) {
   const set = (changes: Partial<MeasureJson>) => onChange(patched(measure, changes));
   return (
@@ -88,13 +100,7 @@ function Measure({ measure, onChange }: { measure: MeasureJson; onChange: (measu
         value={measure.channels}
         onChange={(channels) => set({ channels })}
       />
-      <TextField
-        label="Of"
-        hint={SELECTION}
-        placeholder="all trials"
-        value={measure.of}
-        onChange={(of) => set({ of: of || undefined })}
-      />
+      <OfField value={measure.of} onChange={(of) => set({ of })} />
       <TextField
         label="Minus"
         value={measure.minus}
@@ -168,13 +174,7 @@ function Erp({ analysis, set }: Part) {
 function Spectral({ analysis, set }: Part) {
   return (
     <div class="form">
-      <TextField
-        label="Of"
-        hint={SELECTION}
-        placeholder="all trials"
-        value={analysis.of}
-        onChange={(of) => set({ of: of || undefined })}
-      />
+      <OfField value={analysis.of} onChange={(of) => set({ of })} />
       <NamesField
         label="Channels"
         hint="They are averaged."
