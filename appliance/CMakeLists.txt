@@ -1,7 +1,6 @@
 find_package(Eigen3 REQUIRED NO_MODULE)
 pkg_check_modules(GLES REQUIRED IMPORTED_TARGET glesv2)
 pkg_check_modules(PICTURES REQUIRED IMPORTED_TARGET freetype2 harfbuzz fribidi libunibreak stb libpng libjpeg lcms2)
-pkg_check_modules(PUGIXML REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(MINIZIP REQUIRED IMPORTED_TARGET minizip)
 pkg_check_modules(SOUND_FILES REQUIRED sndfile soxr)
 pkg_check_modules(BOX REQUIRED IMPORTED_TARGET libsodium libsystemd libcrypto)

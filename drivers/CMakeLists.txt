@@ -6,4 +6,4 @@ pkg_check_modules(ALSA REQUIRED alsa)
 photic_layer(drivers)
 target_link_libraries(photic_drivers
   PUBLIC photic_core
-  PRIVATE PkgConfig::GRAPHICS PkgConfig::GPIOD PkgConfig::EVDEV ${ALSA_LINK_LIBRARIES} ${CMAKE_DL_LIBS})
+  PRIVATE PkgConfig::GRAPHICS PkgConfig::GPIOD PkgConfig::EVDEV PkgConfig::PUGIXML ${ALSA_LINK_LIBRARIES} ${CMAKE_DL_LIBS})

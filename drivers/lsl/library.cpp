@@ -61,6 +61,7 @@ Library loadLibrary() {
   bind(lsl.pullTexts, "lsl_pull_sample_buf");
   bind(lsl.createOutlet, "lsl_create_outlet");
   bind(lsl.destroyOutlet, "lsl_destroy_outlet");
+  bind(lsl.infoOfOutlet, "lsl_get_info");
   bind(lsl.haveConsumers, "lsl_have_consumers");
   bind(lsl.pushNumbers, "lsl_push_chunk_dtnp");
   bind(lsl.pushTexts, "lsl_push_sample_strtp");

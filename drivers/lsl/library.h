@@ -42,6 +42,7 @@ struct Library {
 
   Outlet* (*createOutlet)(Info*, std::int32_t chunkLength, std::int32_t bufferSeconds);
   void (*destroyOutlet)(Outlet*);
+  Info* (*infoOfOutlet)(Outlet*);
   std::int32_t (*haveConsumers)(Outlet*);
   std::int32_t (*pushNumbers)(Outlet*, const double*, unsigned long count, const double* stamps,
                               std::int32_t flush);

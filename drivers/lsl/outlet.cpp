@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "drivers/lsl/hang_up.h"
 
 namespace photic::lsl {
 namespace {
@@ -60,6 +61,8 @@ Sender::Sender(const StreamInfo& info) {
     throw Error(fmt::format(
         "The LSL stream \"{}\" could not be opened. Check the network, or turn lsl.out off.", info.name));
 }
+
+Sender::~Sender() { hangUpOnReaders(*outlet_); }
 
 bool Sender::hasReaders() const { return library().haveConsumers(outlet_.get()) != 0; }
 

@@ -23,6 +23,9 @@ class Sender {
  public:
   // Throws Error.
   explicit Sender(const StreamInfo& info);
+  ~Sender();
+  Sender(const Sender&) = delete;
+  Sender& operator=(const Sender&) = delete;
 
   bool hasReaders() const;
   // Whole samples, and the time of each.

@@ -204,6 +204,22 @@ def test_a_reader_gets_each_event_at_its_light_and_a_stalled_one_costs_nothing(p
 
 
 @on_loopback
+def test_readers_get_nothing_false_as_the_run_ends(photic):
+    # Whether a closing liblsl gets its stale sample out is a race, so there are several readers.
+    run = photic.start("run", photic.write("flashes.json", flashes(600)), "--json", *settings({"lsl.out": True}))
+    samples, events = ([Inlet(name) for _ in range(4)] for name in ["Photic EEG", "Photic events"])
+    wait_for(lambda: events[-1].pull() or events[-1].samples, "the first event")
+    run.send_signal(signal.SIGINT)
+    stored = Stored(photic, json.loads(run.communicate()[0])["session"])
+    for reader in samples + events:
+        reader.pull()
+    for reader in samples:
+        assert np.abs(reader.samples - stored.values[-len(reader.samples) :]).max() < 0.05
+    for reader in events:
+        assert [each[3] for each in reader.samples] == [str(n + 1) for n in range(len(stored.trials))][-len(reader.samples) :]
+
+
+@on_loopback
 def test_nothing_is_sent_unless_the_rig_says_so(photic):
     run = photic.start("record", "--seconds", 60)
     recording(photic)
