@@ -68,6 +68,25 @@ def test_markers_from_another_computer_fall_on_their_samples_despite_drift_jitte
     assert [row[3] for row in gaze[:6]] == ["", "1", "2", "3", "4", ""] and float(gaze[100][0]) == pytest.approx(2, abs=0.004)
 
 
+@pytest.mark.parametrize("place", [0, 3, 30])
+@pytest.mark.parametrize("later, off", [(0, 750000), (0, -40), (-3, 3), (40, -40), (-750000, 750000), (-9, 9)])
+def test_one_wild_clock_offset_moves_no_marker(photic, place, later, off):
+    def offset_at(time):
+        return 40 + (time - 60) * 2e-4
+
+    offsets = [(time, offset_at(time)) for time in range(60, 211, 5)]
+    offsets[place] = (offsets[place][0] + later, offsets[place][1] + off)
+    stamps = np.array([60.5, 74, 76, 150, 209])
+    rows = np.arange(15100.0)
+    streams = [
+        xdf_stream("Cap", "EEG", 100, 100 + rows / 100, rows[:, None], offsets=[(100, 0)]),
+        xdf_stream("Task", "Markers", 0, stamps, [["go"]] * len(stamps), offsets=offsets),
+    ]
+    (photic.folder / "in.xdf").write_bytes(xdf(streams))
+    imported(photic, "in.xdf")
+    assert [time for _, time in events_of(photic)] == pytest.approx(stamps + offset_at(stamps) - 100, abs=1e-4)
+
+
 def test_it_asks_which_of_two_streams_is_the_eeg(photic):
     times = np.arange(500) / 100
     streams = [xdf_stream(name, "EEG", 100, times, np.full((500, 1), value)) for name, value in [("Ann", 1.0), ("Bo", 2.0)]]
