@@ -107,6 +107,21 @@ void ScreenBeat::prepare(Showing& showing) {
 
 void ScreenBeat::load() { renderer_->loader().run(state_.over); }
 
+std::vector<std::string> ScreenBeat::warnings() {
+  std::vector<std::string> warnings;
+  if (showingsDelayed_ > 0)
+    warnings.push_back(
+        fmt::format("{} showings began late, after a blank screen, because their pictures or texts were "
+                    "still being loaded. Use smaller files, or leave more time between them.",
+                    showingsDelayed()));
+  if (const std::optional<int> side = renderer_->loader().shrunkTo())
+    warnings.push_back(
+        fmt::format("A picture or a text was longer than the {} pixels that this GPU can hold, so it was "
+                    "shown with less detail. Cut it into parts.",
+                    *side));
+  return warnings;
+}
+
 bool ScreenBeat::isReadyFor(const Showing& next) {
   renderer_->moveTo(next.plannedTick);
   if (renderer_->isReadyFor(next.played, next.slot.ticks)) return true;

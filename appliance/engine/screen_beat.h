@@ -27,6 +27,8 @@ class ScreenBeat final : public Beat, private Painter {
   void load();
   // How often a showing had to wait for its pictures or texts, where it would have followed at once.
   std::int64_t showingsDelayed() const { return showingsDelayed_; }
+  // After the run: what it could not show as planned, apart from missed frames.
+  std::vector<std::string> warnings();
 
  private:
   std::int64_t start() override;

@@ -43,6 +43,12 @@ PictureLoader::PictureLoader(const Pool& pool, Canvas& canvas, Clock& clock, std
   makeShelves(canvas, roomBytes);
 }
 
+Bitmap PictureLoader::take(BitmapId id) {
+  Bitmap bitmap = maker_.take(id);
+  if (std::max(bitmap.width, bitmap.height) > largestTexture_) shrunk_ = true;
+  return shrink(std::move(bitmap), largestTexture_, largestTexture_, pool_.stage.gamma);
+}
+
 // Everything if it fits. Otherwise the props, which come without notice, and some of the texts.
 void PictureLoader::keepResidents(Canvas& canvas, std::size_t roomBytes) {
   const bool allFit = bytesOfAll(maker_) <= roomBytes;
@@ -58,7 +64,7 @@ void PictureLoader::keepResidents(Canvas& canvas, std::size_t roomBytes) {
     for (std::size_t i = 0; i < ids.size() && residents_[stimulus]; ++i) {
       if (!ids[i]) continue;
       if (!residentSheets_.contains(*ids[i]) && (isProp || stays(*ids[i])))
-        residentSheets_[*ids[i]] = canvas.addSheet(maker_.take(*ids[i]));
+        residentSheets_[*ids[i]] = canvas.addSheet(take(*ids[i]));
       if (const auto sheet = residentSheets_.find(*ids[i]); sheet != residentSheets_.end()) {
         residents_[stimulus]->sheets[i] = sheet->second;
       } else {
@@ -147,8 +153,7 @@ Sheet PictureLoader::sheetOf(BitmapId id, Delivery& delivery) {
   TextureShelf& shelf = shelfOf(id);
   delivery.borrowed.push_back(id);
   if (shelf.holds(id)) return shelf.share(id);
-  return shelf.add(id, shrink(maker_.take(id), largestTexture_, largestTexture_, pool_.stage.gamma),
-                   delivery.uploads);
+  return shelf.add(id, take(id), delivery.uploads);
 }
 
 void PictureLoader::deliver(const ScreenCue& cue, std::unique_ptr<Delivery> delivery,

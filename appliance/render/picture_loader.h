@@ -44,6 +44,9 @@ class PictureLoader {
     return stimulus < residents_.size() && residents_[stimulus] ? &*residents_[stimulus] : nullptr;
   }
 
+  // For any thread: the GPU's longest side in pixels, once a picture or a text had to be shrunk to it.
+  std::optional<int> shrunkTo() const { return shrunk_ ? std::optional(largestTexture_) : std::nullopt; }
+
   // Before the run: the textures that it will fill.
   std::vector<Sheet> sheets() const;
 
@@ -65,6 +68,7 @@ class PictureLoader {
     std::int64_t position = 0;
     std::int64_t ticks = 0;
   };
+  Bitmap take(BitmapId id);
   void keepResidents(Canvas& canvas, std::size_t roomBytes);
   void makeShelves(Canvas& canvas, std::size_t roomBytes);
   TextureShelf& shelfOf(BitmapId id) { return maker_.sizeOf(id).channels == 1 ? *inks_ : *pictures_; }
@@ -80,6 +84,7 @@ class PictureLoader {
   std::unique_ptr<Bell> bell_ = clock_.makeBell();
   FigureMaker maker_;
   int largestTexture_;
+  std::atomic<bool> shrunk_ = false;
   std::vector<std::optional<Drawable>> residents_;  // by stimulus
   std::map<BitmapId, Sheet> residentSheets_;
   std::optional<TextureShelf> pictures_;

@@ -103,7 +103,7 @@ class Session::Run {
     }
     if (plan_.design && request_.experiment->design->awaitsPrecision)
       precision_.emplace(databasePath_, id(), *request_.experiment->analysis, clock_.now());
-    for (const std::string& warning : prepared.warnings) log(EventKind::Warning, warning);
+    warn(prepared.warnings);
     if (devices_.amplifier) {
       const bool simulated = request_.rig.amplifier.driver == AmplifierDriver::Sim;
       const SliceLoop::Setup slicing{
@@ -131,12 +131,7 @@ class Session::Run {
     if (acquisition_ && request_.experiment) acquisition_->closeGap();
     guarded([&] { store(); });
     noticeTrouble();
-    if (screen_ && screen_->showingsDelayed() > 0) {
-      log(EventKind::Warning, fmt::format("{} showings began late, after a blank screen, because their "
-                                          "pictures or texts were still being "
-                                          "loaded. Use smaller files, or leave more time between them.",
-                                          screen_->showingsDelayed()));
-    }
+    if (screen_) warn(screen_->warnings());
     if (conductor_ && conductor_->failure()) end(SessionState::Failed, *conductor_->failure());
     if (request_.experiment)
       recorder_->add(
@@ -196,6 +191,10 @@ class Session::Run {
     SessionState state = SessionState::Completed;
     std::string message;
   };
+
+  void warn(const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) log(EventKind::Warning, warning);
+  }
 
   const Plan& fittedPlan() {
     fitPlanToDevices(plan_, request_, devices_);

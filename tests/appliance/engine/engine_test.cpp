@@ -1,3 +1,5 @@
+#include <GLES2/gl2.h>
+#include <dlfcn.h>
 #include <gmock/gmock.h>
 
 #include <cstdlib>
@@ -15,6 +17,14 @@
 
 namespace {
 thread_local std::size_t allocations = 0;
+// A test may give the GPU a smaller one than its own.
+std::optional<GLint> largestTextureSide;
+}  // namespace
+
+extern "C" void glGetIntegerv(GLenum pname, GLint* data) {
+  static const auto driver = reinterpret_cast<decltype(&glGetIntegerv)>(dlsym(RTLD_NEXT, "glGetIntegerv"));
+  driver(pname, data);
+  if (pname == GL_MAX_TEXTURE_SIZE) *data = largestTextureSide.value_or(*data);
 }
 
 void* operator new(std::size_t size) {
@@ -173,7 +183,20 @@ TEST_F(LoadingLoop, NeitherAllocatesNorMissesAFrame) {
   play(order);
   EXPECT_EQ(state.trialsStarted, 6);
   EXPECT_EQ(allocated, 0U);
-  EXPECT_EQ(state.framesMissed + frames->showingsDelayed(), 0);
+  EXPECT_EQ(state.framesMissed, 0);
+  EXPECT_TRUE(frames->warnings().empty());
+}
+
+TEST_F(LoadingLoop, WarnsOfATextThatIsTooLongForTheGpu) {
+  Stimulus banner{.type = StimulusType::Text, .center = {960, 540}};
+  banner.text = std::string(80, 'W');
+  frames.reset();
+  pool.scripts = {test::scriptOf(banner, 2)};
+  largestTextureSide = 2048;
+  frames.emplace(*display, pool, state);
+  largestTextureSide.reset();
+  play({0});
+  EXPECT_THAT(frames->warnings(), ElementsAre(testing::HasSubstr("2048 pixels")));
 }
 
 TEST_F(LoadingLoop, APictureThatComesLateIsAMissedFrame) {
