@@ -42,20 +42,6 @@ constexpr double kLeadInSeconds = 0.5;
 constexpr Duration kTail = 1s;
 constexpr Duration kTailAfterStop = 400ms;
 
-// The simulated participant knows the display's lag better than a calibration does.
-Prompt promptFor(const Showing& showing, const RunState& state) {
-  const Script& script = *showing.script();
-  const Question& question = *script.question;
-  Prompt prompt{.onset = showing.start + KnownLags{.sound = state.lags.sound}.of(script, state.stage),
-                .onScreen = KnownLags::goesByScreen(script, state.stage),
-                .from = question.from,
-                .until = question.until,
-                .scored = question.scored,
-                .correct = question.correct};
-  for (const Question::Key& key : question.keys) prompt.keys.push_back(key.key);
-  return prompt;
-}
-
 }  // namespace
 
 class Session::Run {
