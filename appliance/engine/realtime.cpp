@@ -59,4 +59,17 @@ MemoryLock::MemoryLock() : held_(mlockall(MCL_CURRENT) == 0) {}
 
 MemoryLock::~MemoryLock() { munlockall(); }
 
+std::vector<std::string> realTimeWarnings(const MemoryLock& memory) {
+  std::vector<std::string> warnings;
+  if (!realTimeAllowed())
+    warnings.emplace_back(
+        "Real-time priority is not allowed, so frames and markers may be late. `photic doctor` says how to "
+        "allow it.");
+  if (!memory.held())
+    warnings.emplace_back(
+        "Memory could not be locked, so a frame may wait for the disk. `photic doctor` says how to allow "
+        "it.");
+  return warnings;
+}
+
 }  // namespace photic

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 namespace photic {
 
 // SCHED_FIFO priorities. The shorter a loop's work and the tighter its deadline, the higher. A loop is
@@ -25,5 +28,8 @@ class MemoryLock {
  private:
   bool held_;
 };
+
+// What a run on this box has to do without.
+std::vector<std::string> realTimeWarnings(const MemoryLock& memory);
 
 }  // namespace photic

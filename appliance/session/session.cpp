@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <mutex>
 #include <thread>
 
 #include "appliance/analysis/analysis.h"
@@ -19,6 +18,7 @@
 #include "appliance/session/acquisition.h"
 #include "appliance/session/broadcast.h"
 #include "appliance/session/conductor.h"
+#include "appliance/session/ending.h"
 #include "appliance/session/precision_watch.h"
 #include "appliance/session/preparation.h"
 #include "appliance/session/run_log.h"
@@ -107,7 +107,7 @@ class Session::Run {
   SessionState run() {
     {
       std::optional<MemoryLock> memory;
-      if (!request_.fast) warnUnlessRealTime(memory.emplace());
+      if (!request_.fast) warn(realTimeWarnings(memory.emplace()));
       guarded([&] {
         startLoops();
         supervise();
@@ -126,7 +126,7 @@ class Session::Run {
     if (broadcast_) finishBroadcast();
     live_.reset();
     if (const std::optional<std::string> failure = recorder_->failure()) end(SessionState::Failed, *failure);
-    const Ending ending = currentEnding();
+    const Ending ending = reasons_.ending(completed_);
     recorder_->finish(ending.state, ending.message);
 
     analysing_ = true;
@@ -173,11 +173,6 @@ class Session::Run {
   }
 
  private:
-  struct Ending {
-    SessionState state = SessionState::Completed;
-    std::string message;
-  };
-
   void warn(const std::vector<std::string>& warnings) {
     for (const std::string& warning : warnings) log(EventKind::Warning, warning);
   }
@@ -187,20 +182,9 @@ class Session::Run {
     return plan_;
   }
 
-  // The first reason is kept, unless a failure follows a stop.
   void end(SessionState state, const std::string& message) {
     state_.stopping = true;
-    const std::scoped_lock lock(endingMutex_);
-    if (ending_.message.empty() || (state == SessionState::Failed && ending_.state != state))
-      ending_ = {state, message};
-  }
-
-  Ending currentEnding() {
-    const std::scoped_lock lock(endingMutex_);
-    if (ending_.state == SessionState::Failed) return ending_;
-    if (completed_) return {};
-    return ending_.message.empty() ? Ending{SessionState::Stopped, "It was stopped before its end."}
-                                   : ending_;
+    reasons_.add(state, message);
   }
 
   template <typename Work>
@@ -210,17 +194,6 @@ class Session::Run {
     } catch (const std::exception& error) {
       end(SessionState::Failed, error.what());
     }
-  }
-
-  void warnUnlessRealTime(const MemoryLock& memory) {
-    if (!realTimeAllowed())
-      log(EventKind::Warning,
-          "Real-time priority is not allowed, so frames and markers may be late. `photic doctor` says how to "
-          "allow it.");
-    if (!memory.held())
-      log(EventKind::Warning,
-          "Memory could not be locked, so a frame may wait for the disk. `photic doctor` says how to allow "
-          "it.");
   }
 
   template <typename Loop>
@@ -450,8 +423,7 @@ class Session::Run {
   std::optional<PrecisionWatch> precision_;
   std::vector<std::unique_ptr<Task>> loops_;
 
-  std::mutex endingMutex_;
-  Ending ending_;
+  EndingReasons reasons_;
   std::atomic<bool> analysing_ = false;
   bool conducting_ = false;
   bool completed_ = false;
