@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <cmath>
 #include <unordered_set>
 
 #include "core/error.h"
@@ -74,6 +75,10 @@ Json parseJson(std::string_view text, std::string_view source) {
 
 std::string dumpJson(const Json& value, int indent) {
   return value.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+Json plainNumber(double value) {
+  return std::abs(value) < 0x1p53 && value == std::round(value) ? Json(std::llround(value)) : Json(value);
 }
 
 }  // namespace photic

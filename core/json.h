@@ -3,6 +3,7 @@
 // Only declares Json. The full header takes seconds to compile, so include it where values are built.
 #include <nlohmann/json_fwd.hpp>
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -18,5 +19,14 @@ Json parseJson(std::string_view text, std::string_view source);
 
 // Never throws on text that is not UTF-8: such bytes become U+FFFD.
 std::string dumpJson(const Json& value, int indent = -1);
+
+// Whole numbers without a decimal point, as a person would write them.
+Json plainNumber(double value);
+
+// The result's type is a parameter only so that this header needs no more than its declaration.
+template <typename T, typename Result = Json>
+Result orNull(const std::optional<T>& value) {
+  return value ? Result(*value) : Result();
+}
 
 }  // namespace photic

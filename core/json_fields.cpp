@@ -9,15 +9,12 @@
 #include "core/text.h"
 
 namespace photic {
-namespace {
 
-std::string canonical(std::string_view name) {
+std::string canonicalKey(std::string_view name) {
   std::string lower = asciiLower(trim(name));
   std::ranges::replace(lower, '-', '_');
   return lower;
 }
-
-}  // namespace
 
 Json parseJsonFile(std::string_view bytes, std::string_view source, std::vector<std::string>& warnings) {
   DecodedText decoded;
@@ -38,9 +35,9 @@ Json parseJsonFile(std::string_view bytes, std::string_view source, std::vector<
 
 Json& jsonMember(Json& object, std::string_view key) {
   for (auto& [name, value] : object.get_ref<Json::object_t&>()) {
-    if (canonical(name) == canonical(key)) return value;
+    if (canonicalKey(name) == canonicalKey(key)) return value;
   }
-  return object[canonical(key)];
+  return object[canonicalKey(key)];
 }
 
 JsonValue::JsonValue(const Json& value, std::string source, std::string_view key)
@@ -89,7 +86,7 @@ std::string JsonValue::text() const {
 }
 
 std::size_t JsonValue::choice(const std::vector<std::string_view>& names) const {
-  const auto found = isText() ? std::ranges::find(names, canonical(text()), canonical) : names.end();
+  const auto found = isText() ? std::ranges::find(names, canonicalKey(text()), canonicalKey) : names.end();
   if (found == names.end()) expected(fmt::format("one of {}", fmt::join(names, ", ")));
   return static_cast<std::size_t>(found - names.begin());
 }
@@ -135,7 +132,7 @@ std::optional<JsonValue> JsonFields::find(std::string_view key) {
   if (std::ranges::find(asked_, key) == asked_.end()) asked_.emplace_back(key);
   std::optional<JsonValue> found;
   for (const auto& [name, value] : object_.value_->get_ref<const Json::object_t&>()) {
-    if (value.is_null() || canonical(name) != key) continue;
+    if (value.is_null() || canonicalKey(name) != key) continue;
     if (found) refuse(fmt::format("the key \"{}\" is given twice; remove one", key));
     found = object_.within(value, std::string(key));
   }
@@ -195,7 +192,7 @@ JsonFields JsonFields::fields(std::string_view key) {
 
 void JsonFields::finish() const {
   for (const auto& item : object_.value_->items()) {
-    if (std::ranges::find(asked_, canonical(item.key())) == asked_.end()) {
+    if (std::ranges::find(asked_, canonicalKey(item.key())) == asked_.end()) {
       refuse(fmt::format("the key \"{}\" is unknown here; the keys are {}", item.key(),
                          fmt::join(asked_, ", ")));
     }

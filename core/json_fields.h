@@ -16,6 +16,9 @@ namespace photic {
 // A file as people save it, in any encoding. An encoding that had to be assumed is added to `warnings`.
 Json parseJsonFile(std::string_view bytes, std::string_view source, std::vector<std::string>& warnings);
 
+// One spelling for the keys and choices that count as the same.
+std::string canonicalKey(std::string_view name);
+
 // The member that JsonFields would find under `key`; a new, null one if there is none.
 Json& jsonMember(Json& object, std::string_view key);
 

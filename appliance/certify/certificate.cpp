@@ -20,7 +20,6 @@ constexpr int kFormatVersion = 1;
 constexpr std::size_t kLongestLabel = 200;
 
 double rounded(double ms) { return std::round(ms * 1e4) / 1e4; }
-Json orNull(std::optional<double> value) { return value ? Json(*value) : Json(); }
 
 Distribution distributionOf(const Measured& measured) {
   Distribution all;

@@ -13,11 +13,6 @@ using namespace decode;
 
 constexpr std::array kParadigmNames{"ssvep", "erp", "cvep"};
 
-template <typename T>
-Json orNull(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
 void addFigures(const Study& study, const Tally& counts, double seconds, Json& json) {
   if (study.set().paradigm == Paradigm::Erp) {
     json["auc"] = counts.auc;

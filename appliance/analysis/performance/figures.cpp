@@ -12,8 +12,6 @@
 namespace photic {
 namespace {
 
-Json orNull(std::optional<double> value) { return value ? Json(*value) : Json(); }
-
 Json share(std::int64_t part, std::int64_t whole) {
   return whole > 0 ? Json(static_cast<double>(part) / static_cast<double>(whole)) : Json();
 }

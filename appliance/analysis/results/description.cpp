@@ -9,7 +9,7 @@
 namespace photic::results {
 namespace {
 
-Json orNull(std::optional<double> value, double factor = 1) { return value ? Json(*value * factor) : Json(); }
+Json millisecondsOrNull(std::optional<double> seconds) { return seconds ? Json(*seconds * 1000) : Json(); }
 
 Json describeHarmonic(const Harmonic& harmonic) {
   return {{"hz", harmonic.hz},
@@ -24,7 +24,7 @@ Json describeMeasure(const Measure& measure, const MeasureSpec& spec, bool withW
   Json out{{"name", spec.name},
            {"value_uv", orNull(measure.value)},
            {"se_uv", orNull(measure.standardError)},
-           {"latency_ms", orNull(measure.latencySeconds, 1000)},
+           {"latency_ms", millisecondsOrNull(measure.latencySeconds)},
            {"trials", measure.trialsOf + measure.trialsMinus},
            {"trials_of", measure.trialsOf},
            {"trials_minus", measure.trialsMinus},
@@ -78,7 +78,7 @@ Json describeVep(const Vep& vep) {
                              {"check", trace.check},
                              {"replication", trace.replication},
                              {"sweeps", trace.wave.count},
-                             {"latency_ms", orNull(trace.peakSeconds, 1000)},
+                             {"latency_ms", millisecondsOrNull(trace.peakSeconds)},
                              {"amplitude_uv", orNull(trace.amplitude)},
                              {"wave_uv", trace.wave.mean}});
   }

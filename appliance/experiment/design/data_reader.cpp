@@ -11,14 +11,6 @@
 namespace photic {
 namespace {
 
-Value readValue(const JsonValue& value) {
-  if (value.isNull()) return {};
-  if (value.isNumber()) return value.number(-1e300, 1e300);
-  if (value.isList() || value.isObject()) value.refuse("expected a number, a text, true or false");
-  if (!value.isText()) return value.flag();
-  return value.text().empty() ? Value() : Value(value.text());
-}
-
 // Those of an object whose keys are names, by their names in lower case.
 std::vector<std::pair<std::string, JsonValue>> namedMembers(const std::optional<JsonValue>& object) {
   std::vector<std::pair<std::string, JsonValue>> members;
@@ -101,6 +93,14 @@ DesignTable withCounts(const std::string& name, DataTable data, const JsonValue&
 }
 
 }  // namespace
+
+Value readValue(const JsonValue& value) {
+  if (value.isNull()) return {};
+  if (value.isNumber()) return value.number(-1e300, 1e300);
+  if (value.isList() || value.isObject()) value.refuse("expected a number, a text, true or false");
+  if (!value.isText()) return value.flag();
+  return value.text().empty() ? Value() : Value(value.text());
+}
 
 void readData(FormatFields& file, Json& document, Design& design, Experiment& experiment) {
   for (const auto& [name, value] : namedMembers(file.find("variables")))

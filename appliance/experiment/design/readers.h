@@ -7,6 +7,8 @@
 namespace photic {
 
 // Variables, tables and pools. A table that is a file is put into `document` in place of its name.
+// A cell, a variable or a card. An empty text is no value.
+Value readValue(const JsonValue& value);
 void readData(FormatFields& file, Json& document, Design& design, Experiment& experiment);
 
 // Finds the formulas of a canonical sequence.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "appliance/experiment/design/readers.h"
 #include "core/text.h"
 
 namespace photic {
@@ -28,18 +29,12 @@ std::size_t columnNamed(const DesignTable& table, const std::string& name, const
   return *column;
 }
 
-Value wantedValue(const JsonValue& value) {
-  if (value.isNull()) return {};
-  if (value.isNumber()) return value.number(-1e300, 1e300);
-  return value.isText() ? Value(value.text()) : Value(value.flag());
-}
-
 void keepOnlyWhere(const JsonValue& where, const DesignTable& table, std::vector<int>& kinds) {
   for (const auto& [name, value] : where.members()) {
     const std::size_t column = columnNamed(table, name, value);
     std::vector<Value> wanted;
     for (const JsonValue& each : value.isList() ? value.list() : std::vector{value})
-      wanted.push_back(wantedValue(each));
+      wanted.push_back(readValue(each));
     for (std::size_t row = 0; row < kinds.size(); ++row) {
       const auto fits = [&](const Value& one) { return sameValue(table.rows[row].cells[column], one); };
       if (std::ranges::none_of(wanted, fits)) kinds[row] = OrderRule::kUntouched;

@@ -10,19 +10,13 @@
 namespace photic {
 namespace {
 
-Json numberInPlainForm(double number) {
-  return std::abs(number) < 0x1p53 && number == std::round(number) ? Json(std::llround(number))
-                                                                   : Json(number);
-}
-
 Json canonicalText(const std::string& text, const Field& field) {
   const std::string word = canonicalKey(text);
   if (std::ranges::count(field.choices, word) > 0) return word;
   if (field.kind == Field::Flag && (word == "true" || word == "yes")) return true;
   if (field.kind == Field::Flag && (word == "false" || word == "no")) return false;
   const std::optional<double> number = parseNumber(text);
-  if (number && (field.kind == Field::Number || field.kind == Field::Integer))
-    return numberInPlainForm(*number);
+  if (number && (field.kind == Field::Number || field.kind == Field::Integer)) return plainNumber(*number);
   return text;
 }
 
@@ -40,12 +34,6 @@ Json canonicalValue(const Json& value, const Field& field) {
 }
 
 }  // namespace
-
-std::string canonicalKey(std::string_view key) {
-  std::string lower = asciiLower(trim(key));
-  std::ranges::replace(lower, '-', '_');
-  return lower;
-}
 
 Json canonicalPart(const Json& object, Part part) {
   if (!object.is_object()) return object;

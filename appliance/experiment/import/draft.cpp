@@ -128,10 +128,6 @@ void Draft::showTogether(Json stimuli) {
   document["sequences"] = Json::array({std::move(sequence)});
 }
 
-Json plainNumber(double value) {
-  return std::abs(value) < 1e15 && value == std::round(value) ? Json(std::llround(value)) : Json(value);
-}
-
 Json withoutFormulas(Json value) {
   if (value.is_structured()) {
     for (Json& inner : value) inner = withoutFormulas(std::move(inner));

@@ -26,9 +26,6 @@ struct Draft {
   std::string encoding;  // as decode() found it
 };
 
-// Whole numbers without a decimal point, as a person would write them.
-Json plainNumber(double value);
-
 // With each text written so that version 2 takes it as it is.
 Json withoutFormulas(Json value);
 
