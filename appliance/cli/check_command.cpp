@@ -41,18 +41,43 @@ void printSounds(const Plan& plan) {
   }
 }
 
+bool isCoded(const Target& target) { return !target.requested.code.empty(); }
+
+std::string rowText(const Target& target) { return target.row ? fmt::format("{:.0f}", *target.row) : "-"; }
+
+template <typename Fits>
+bool hasTarget(const Pool& pool, Fits fits) {
+  return std::ranges::any_of(pool.scripts,
+                             [&](const Script& script) { return std::ranges::any_of(script.targets, fits); });
+}
+
+void printCodedTargets(const Pool& pool) {
+  if (!hasTarget(pool, isCoded)) return;
+  fmt::print("\n{:<14} {:>6} {:>8} {:>6} {:>9}\n", "Coded target", "Bits", "Bits/s", "Row", "Onset ms");
+  DistinctLines lines;
+  for (const Script& script : pool.scripts) {
+    for (const Target& target : script.targets) {
+      if (!isCoded(target)) continue;
+      const std::size_t bits = target.requested.code.size();
+      lines.print("{:<14} {:>6} {:>8.2f} {:>6} {:>9.2f}\n", printable(target.label), bits,
+                  target.achievedHz * static_cast<double>(bits), rowText(target), 1000 * target.onsetSeconds);
+    }
+  }
+}
+
 void printTargets(const Pool& pool) {
-  if (std::ranges::all_of(pool.scripts, [](const Script& script) { return script.targets.empty(); })) return;
+  if (!hasTarget(pool, std::not_fn(isCoded))) return;
   fmt::print("\n{:<18} {:<14} {:>12} {:>12} {:>13} {:>9} {:>6} {:>9}\n", "Sequence", "Target", "Requested Hz",
              "Achieved Hz", "Requested deg", "True deg", "Row", "Onset ms");
   DistinctLines lines;
   for (const Script& script : pool.scripts) {
     for (const Target& target : script.targets) {
+      if (isCoded(target)) continue;
       lines.print("{:<18} {:<14} {:>12.4f} {:>12.4f} {:>13.1f} {:>9.1f} {:>6} {:>9.2f}\n",
                   printable(script.name), printable(target.label), target.requested.frequencyHz,
                   target.achievedHz, target.requested.phaseDegrees,
-                  std::round(10 * target.phaseDegrees) / 10 + 0.0,
-                  target.row ? fmt::format("{:.0f}", *target.row) : "-", 1000 * target.onsetSeconds);
+                  std::round(10 * target.phaseDegrees) / 10 + 0.0, rowText(target),
+                  1000 * target.onsetSeconds);
     }
   }
 }
@@ -103,6 +128,7 @@ void printPlan(const Plan& plan) {
   printSequences(plan.pool);
   if (plan.design) printConditions(plan);
   printTargets(plan.pool);
+  printCodedTargets(plan.pool);
   printSounds(plan);
   if (const auto luminance = luminanceOf(plan.pool);
       luminance && (luminance->measured || !luminance->patterns.empty()))

@@ -19,6 +19,7 @@ Json describe(const Target& target, std::size_t sequence) {
           {"stimulus", target.stimulus},
           {"waveform", target.requested.waveform == Waveform::Sine ? "sine" : "square"},
           {"whole_frames", target.startFrame.has_value()},
+          {"code_bits", target.requested.code.empty() ? Json() : Json(target.requested.code.size())},
           {"requested_hz", target.requested.frequencyHz},
           {"achieved_hz", target.achievedHz},
           {"requested_phase_deg", target.requested.phaseDegrees},

@@ -153,6 +153,12 @@ def test_the_speller_spells_its_word_and_then_abstains_with_the_eyes_on_nothing(
     assert again["text"] == "·····" and "trained on session 1" in again["notes"][0]
 
 
+def test_check_gives_a_code_its_bit_rate_and_no_frequency(photic):
+    printed = photic.call("check", "cvep-speller").stdout
+    assert ["A", "126", "60.00"] in [line.split()[:3] for line in printed.splitlines()] and "Achieved Hz" not in printed
+    assert {target["code_bits"] for target in photic.json("check", "cvep-speller")["targets"]} == {126}
+
+
 def test_the_loopback_carries_the_cued_keys_code(photic):
     spell(photic, rig={"amplifier.rate": 1000}, text="C", calibration=0, rows=1, columns=4)
     raw = photic.raw(1)

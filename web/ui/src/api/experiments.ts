@@ -25,6 +25,7 @@ export interface Target {
   label: string;
   sequence: number;
   stimulus: number;
+  code_bits?: number | null;
   requested_hz: number;
   achieved_hz: number;
   requested_phase_deg: number;

@@ -2,7 +2,6 @@ import { useState } from "preact/hooks";
 import type { Plan } from "../api/experiments";
 import { hexColor } from "../model/color";
 import type { Screen, Stimulus } from "../model/experiment";
-import { trimmed } from "../model/format";
 import {
   type Axis,
   bounds,
@@ -18,6 +17,7 @@ import {
 import { isPicture } from "../model/pictures";
 import { LENGTH } from "../model/space";
 import { onScreen, titleOf } from "../model/stimuli";
+import { tagText } from "../model/targets";
 import { drag } from "../widgets/drag";
 import { useSize } from "../widgets/useSize";
 import type { Editor } from "./editor";
@@ -166,8 +166,7 @@ function Tags({
     const target = sequence.stimuli[index]?.flicker && compiled.targetOf(index);
     // In a crowd they would hide the stimuli. The timeline lists them all.
     const crowded = boxes.length > 24 && !(chosen.length === 1 && chosen[0] === index);
-    const values =
-      target && !crowded ? `${trimmed(target.achieved_hz)} Hz · ${trimmed(target.phase_deg, 0)}°` : "";
+    const values = target && !crowded ? tagText(target) : "";
     const text = `${level ? "! " : ""}${values || (level && !crowded ? level : "")}`;
     return box && text && <Tag key={index} box={box} unit={unit} text={text} tone={level ?? ""} />;
   });

@@ -2,6 +2,7 @@ import { clamp, range, rounded } from "../model/edit";
 import { fixed, trimmed } from "../model/format";
 import type { Shown } from "../model/shown";
 import { isSound, titleOf } from "../model/stimuli";
+import { phaseText, rateText } from "../model/targets";
 import { drag } from "../widgets/drag";
 import { Icon } from "../widgets/Icon";
 import { Pager, usePage } from "../widgets/Paged";
@@ -109,7 +110,7 @@ function Lane({
       <span class={`achieved ${message?.level ?? ""} ${compiled.stale ? "stale" : ""}`} title={message?.text}>
         {message && <Icon name={message.level} />}
         {target
-          ? `${fixed(target.achieved_hz, 3, "Hz")} · ${fixed(target.phase_deg, 1, "°")}`
+          ? `${rateText(target)} · ${phaseText(target)}`
           : stimulus.flicker
             ? "–"
             : isSound(stimulus)

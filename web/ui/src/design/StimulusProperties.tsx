@@ -4,6 +4,7 @@ import { isNamedElsewhere } from "../model/follow";
 import { fixed } from "../model/format";
 import { isFormula } from "../model/formulas";
 import { asType, isSound, onScreen } from "../model/stimuli";
+import { phaseText, rateText } from "../model/targets";
 import { Group } from "../widgets/layout";
 import { Callout, Empty } from "../widgets/states";
 import type { Editor } from "./editor";
@@ -84,9 +85,9 @@ function Achieved({ compiled, index }: { compiled: Compiled; index: number }) {
   return (
     <dl class={`achieved-values wide ${compiled.stale ? "stale" : ""}`} aria-label="On this rig">
       <dt>Achieved</dt>
-      <dd>{fixed(target.achieved_hz, 3, "Hz")}</dd>
+      <dd>{rateText(target)}</dd>
       <dt>Phase in light</dt>
-      <dd>{fixed(target.phase_deg, 1, "°")}</dd>
+      <dd>{phaseText(target)}</dd>
       <dt>{target.row == null ? "Onset" : `Onset on row ${Math.round(target.row)}`}</dt>
       <dd>{fixed(target.onset_s * 1000, 1, "ms")}</dd>
     </dl>

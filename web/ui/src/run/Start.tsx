@@ -10,7 +10,8 @@ import { StrandedEdits } from "../design/StrandedEdits";
 import { messagesOf } from "../design/useCompiled";
 import { type Choices, needsGroup } from "../model/choices";
 import { type Experiment, toFile } from "../model/experiment";
-import { bytes, fixed, length, whole } from "../model/format";
+import { bytes, length, whole } from "../model/format";
+import { phaseText, rateText } from "../model/targets";
 import { rigDraft } from "../setup/RigForm";
 import { reasonOf } from "../shell/notices";
 import { link, rewrite } from "../shell/router";
@@ -61,9 +62,9 @@ function Targets({ plan }: { plan: Plan }) {
         {page.map((target, index) => (
           <tr key={index}>
             <td>{target.label}</td>
-            <td class="number">{fixed(target.requested_hz, 3, "Hz")}</td>
-            <td class="number">{fixed(target.achieved_hz, 3, "Hz")}</td>
-            <td class="number">{fixed(target.phase_deg, 1, "°")}</td>
+            <td class="number">{rateText(target, target.requested_hz)}</td>
+            <td class="number">{rateText(target)}</td>
+            <td class="number">{phaseText(target)}</td>
           </tr>
         ))}
       </Table>
