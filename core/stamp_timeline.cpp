@@ -50,10 +50,11 @@ std::optional<StampTimeline::Place> StampTimeline::placeOfJump(double threshold,
   const double wait = std::min(kLongestWaitSeconds, 1.2 * late) +
                       (exact ? 3 * period_ : std::clamp(3 * rough, 0.3, kLongestWaitSeconds));
   double least = late;
-  // A jump hardly beyond the usual unevenness needs many stamps behind it, or chance would make gaps.
+  // A jump hardly beyond the usual unevenness needs many stamps behind it, or chance would make gaps. So does
+  // one that has partly come back, since a second stall may hide the rest.
   const auto wanted = [&] {
-    return static_cast<std::size_t>((!exact && least < 2 * rough ? kDoubtfulWaitSeconds : wait) / period_) +
-           1;
+    const bool doubtful = !exact && (least < 2 * rough || least < late - 2 * rough);
+    return static_cast<std::size_t>((doubtful ? std::max(wait, kDoubtfulWaitSeconds) : wait) / period_) + 1;
   };
   for (std::size_t i = 1; i < std::min(wanted(), held_.size()) && least >= threshold; ++i) {
     const double own = late + held_[i] - held_.front() - static_cast<double>(i) * period_;
@@ -91,7 +92,9 @@ void StampTimeline::accept(Place place) {
   if (recent_.empty()) {
     origin_ = {sample_, stamp};
   } else if (place.lostBefore == 0) {
-    belowLatest_ = std::max(0.0, belowLatest_ - (stamp - recent_.back().stamp - period_));
+    // A clock that runs fast also takes the stamps ever lower, and that is no roughness.
+    const double step = stamp - recent_.back().stamp - period_ * (1 - kRateDoubt);
+    belowLatest_ = std::max(0.0, belowLatest_ - step);
     descent_ = std::max(descent_, belowLatest_);
   }
   // The rate is measured from the promptest of a stretch's first stamps.

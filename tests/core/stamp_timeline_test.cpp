@@ -29,7 +29,7 @@ Losses lossesFoundIn(const std::vector<double>& stamps, double rateHz) {
 
 RC_GTEST_PROP(StampTimeline, EvenStampsGiveEachLossToTheSample, (std::uint32_t seed)) {
   Random random(seed);
-  const double rateHz = *rc::gen::element(128.0, 250.0, 1000.0);
+  const double rateHz = *rc::gen::element(128.0, 250.0, 1000.0, 2000.0);
   const double period = (1 + *rc::gen::inRange(-500, 501) * 1e-6) / rateHz;
   const double origin = *rc::gen::element(0.0, 1.8e9);
   std::vector<double> stamps;
@@ -68,7 +68,27 @@ TEST(StampTimeline, AStallDoesNotSpoilTheRate) {
     arrival = std::max(arrival, end / 250.0 + 0.008 * random.uniform() + (end == 5012 ? 0.4 : 0));
     for (int i = 13; i >= 0; --i) stamps.push_back(arrival - i / 250.0);
   }
-  EXPECT_LE(lossesFoundIn(stamps, 250).size(), 1U);
+  EXPECT_EQ(lossesFoundIn(stamps, 250), Losses());
+}
+
+TEST(StampTimeline, AFastClockHidesNoLostSample) {
+  std::vector<double> stamps;
+  for (int sample = 0; sample < 20'000; ++sample) {
+    if (sample != 5000) stamps.push_back(sample / 2001.0);
+  }
+  EXPECT_EQ(lossesFoundIn(stamps, 2000), (Losses{{5000, 1}}));
+}
+
+TEST(StampTimeline, OneStallAfterAnotherIsNoLoss) {
+  Random random(1);
+  std::vector<double> stamps;
+  double arrival = 0;
+  for (int end = 25; end < 5000; end += 25) {
+    const bool stalls = end == 2500 || end == 2575 || end == 2650;
+    arrival = std::max(arrival, end / 250.0 + 0.008 * random.uniform() + (stalls ? 0.3 : 0));
+    for (int i = 24; i >= 0; --i) stamps.push_back(arrival - i / 250.0);
+  }
+  EXPECT_EQ(lossesFoundIn(stamps, 250), Losses());
 }
 
 }  // namespace
