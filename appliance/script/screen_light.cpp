@@ -282,8 +282,9 @@ Light ScreenLight::alone(const Coat& coat, float level) const {
     if (rgba[3] == kOpaque) return curve_.lightOf(Color{rgba[0], rgba[1], rgba[2]});
     if (rgba[3] == 0) return background_;
     const auto part = [&](std::uint8_t own, std::uint8_t under) {
-      return curve_.lightAt(static_cast<float>(own) +
-                            static_cast<float>(under * (kOpaque - rgba[3])) / kOpaque);
+      // A whole value, as on the screen. Otherwise the rim of a text in the background's colour would show.
+      return curve_.lightAt(
+          std::round(static_cast<float>(own) + static_cast<float>(under * (kOpaque - rgba[3])) / kOpaque));
     };
     return Light{part(rgba[0], ground.red), part(rgba[1], ground.green), part(rgba[2], ground.blue)};
   };
@@ -311,7 +312,8 @@ Light ScreenLight::paint(const Light& below, const Coat& coat, float level) cons
                       curve_.lightOf(Color{coat.on[0], coat.on[1], coat.on[2]}), level);
   for (const auto part : kLightParts) {
     if (below.*part > 0)
-      light.*part = curve_.lightAt(curve_.valueFor(light.*part) + (1 - alpha) * curve_.valueFor(below.*part));
+      light.*part = curve_.lightAt(
+          std::round(curve_.valueFor(light.*part) + (1 - alpha) * curve_.valueFor(below.*part)));
   }
   return light;
 }

@@ -125,7 +125,8 @@ TEST(Visibility, AFaintOrPassingStimulusShowsButOneOfNoContrastDoesNot) {
     EXPECT_THAT(warningsOf(shows), testing::Not(hidden)) << shows;
   for (const char* unseen :
        {R"({"type": "grating", "cycles": 0.02, "contrast": 0})", R"({"type": "circle", "opacity": "=0 * t"})",
-        R"({"type": "dots", "color": "#bababa"})", R"({"type": "stream", "images": ["blank"], "rate": 2})"})
+        R"({"type": "dots", "color": "#bababa"})", R"({"type": "text", "text": "wax", "color": "#bababa"})",
+        R"({"type": "stream", "images": ["blank"], "rate": 2})"})
     EXPECT_THAT(warningsOf(unseen), hidden) << unseen;
 }
 

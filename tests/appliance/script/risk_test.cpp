@@ -247,6 +247,11 @@ TEST(FlickerRisk, GoesByTheLightAndNotByTheStimulus) {
               ElementsAre(HasSubstr("at 20 Hz")));
 }
 
+TEST(FlickerRisk, TextInTheBackgroundsColourDoesNotFlash) {
+  EXPECT_THAT(test::RandomExperiment(373885).compile().flickerRisks, IsEmpty());
+  EXPECT_THAT(test::RandomExperiment(22879885, 2).compile().flickerRisks, IsEmpty());
+}
+
 TEST(FlickerRisk, DoesNotDependOnALuckySeed) {
   const std::string body =
       R"("sequences": [{"name": "a", "duration": 0.1, "stimuli": [{"type": "circle", "duration": 0.05}]},
