@@ -14,8 +14,6 @@
 namespace photic {
 namespace {
 
-constexpr std::size_t kMostDataCells = 1'000'000;
-
 class DataTableReader {
  public:
   DataTableReader(std::string_view bytes, std::string_view fileName) : draft_{std::string(fileName)} {
@@ -85,7 +83,7 @@ class DataTableReader {
       refuse(header_, "it holds only numbers. Begin with a row that names the columns");
     if (header_.cells.size() > kMostTableColumns)
       refuse(header_, fmt::format("it has more than the limit of {} columns", kMostTableColumns));
-    const std::size_t mostRows = std::min<std::size_t>(kMaxTrials, kMostDataCells / header_.cells.size());
+    const std::size_t mostRows = std::min<std::size_t>(kMaxTrials, kMostTableCells / header_.cells.size());
     if (rows_.size() > mostRows)
       refuse(rows_[mostRows], fmt::format("this is past the limit of {} rows", mostRows));
   }

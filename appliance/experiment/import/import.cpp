@@ -38,6 +38,10 @@ void readDraft(std::string_view bytes, Format format, Draft& draft, Json& previe
     readXml(bytes, draft);
   } else {
     readTable(bytes, draft, preview);
+    if (dumpJson(draft.document).size() > kMaxExperimentBytes)
+      throw InputError(fmt::format(
+          "{} would make an experiment of over {} MB, which is the limit. Leave out rows or columns.",
+          draft.source, kMaxExperimentBytes >> 20));
   }
 }
 

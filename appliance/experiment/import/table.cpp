@@ -179,7 +179,7 @@ class TableParser {
         considerHeaders(splitCsv(text, separator, kRowsSearchedForHeader), separator);
       table.rows = splitCsv(text, table.separator, kRowsRead);
     }
-    if (!takeHeader()) return;
+    if (!takeHeader() || !isWithinLimit()) return;
     readColumns();
     if (!table.problems.empty()) return;
     findDecimalMark();
@@ -217,6 +217,19 @@ class TableParser {
     const std::size_t byNames =
         topmostHeader(rows, std::ranges::find(rows, headerRow_, &CsvRow::number) - rows.begin());
     return shapely && byShape < byNames && recursAsValue(rows, byNames) ? byShape : byNames;
+  }
+
+  // Before any cell is read, since each then takes hundreds of bytes.
+  bool isWithinLimit() {
+    std::size_t filled = 0;
+    for (const CsvRow& row : table.rows) {
+      filled += row.cells.size() - static_cast<std::size_t>(std::ranges::count(row.cells, std::string()));
+      if (filled <= kMostTableCells) continue;
+      table.problems.push_back(
+          {row.number, "", "this is past the limit of a million cells. Leave out rows or columns"});
+      return false;
+    }
+    return true;
   }
 
   bool takeHeader() {

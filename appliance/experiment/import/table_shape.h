@@ -7,6 +7,7 @@ namespace photic {
 
 inline constexpr std::size_t kRowsSearchedForHeader = 30;
 inline constexpr std::size_t kMostTableColumns = 1000;
+inline constexpr std::size_t kMostTableCells = 1'000'000;
 // In place of a separator: a table of one column, and one from a workbook.
 inline constexpr char kNoSeparator = '\0';
 inline constexpr char kWorkbookCells = 'x';

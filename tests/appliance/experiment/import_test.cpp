@@ -248,6 +248,21 @@ TEST(TableImport, RefusesMoreTargetsThanTheLimit) {
   EXPECT_THAT(refusal(table, "a.csv"), HasSubstr("row 1002: this is past the limit of 1000"));
 }
 
+TEST(TableImport, OneThatIsTooLargeForAnExperimentIsRefusedWithTheReason) {
+  const auto tableOf = [](int rows, int columns, const std::string& heading) {
+    std::string table = "duration";
+    for (int column = 1; column < columns; ++column) table += fmt::format(",{}{}", heading, column);
+    const std::string row =
+        fmt::format("\n{}", fmt::join(std::vector(static_cast<std::size_t>(columns), 1), ","));
+    while (rows-- > 0) table += row;
+    return table;
+  };
+  EXPECT_THAT(refusal(tableOf(2001, 500, "c"), "a.csv"),
+              HasSubstr("row 2002: this is past the limit of a million"));
+  EXPECT_THAT(refusal(tableOf(2000, 100, std::string(50, 'c')), "a.csv"),
+              HasSubstr("would make an experiment of over 8 MB"));
+}
+
 TEST(Csv, AnyQuotedCellComesBackAsItWas) {
   EXPECT_TRUE(rc::check([] {
     const char separator = *rc::gen::element(',', ';', '\t');
