@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import openpyxl
 from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e/helpers"))
@@ -27,6 +28,7 @@ from server import PREFIX, Server
 
 CAP_MB = 450
 SIDE = 8192
+LARGE_RIG = {"amplifier.channels": 32, "amplifier.rate": 1000, "display.driver": "none"}
 Json = dict[str, Any]
 
 
@@ -143,12 +145,11 @@ def experiments(photic: Photic) -> bool:
 
 def sessions(photic: Photic, minutes: int) -> bool:
     sequences = [
-        {"name": f"{hz} Hz", "code": hz, "duration": 1, "stimuli": [{"type": "goggles", "duration": 0.8, "flicker": {"frequency": hz}}]}
+        {"name": f"{hz} Hz", "code": hz, "duration": 0.95, "stimuli": [{"type": "goggles", "duration": 0.8, "flicker": {"frequency": hz}}]}
         for hz in (10, 15)
     ]
-    blocks = [{"sequences": [each["name"] for each in sequences], "repeat": 30 * minutes}]
-    rig = {"amplifier.channels": 32, "amplifier.rate": 1000, "display.driver": "none"}
-    session = photic.simulate({"sequences": sequences, "blocks": blocks}, rig)["session"]
+    blocks = [{"sequences": [each["name"] for each in sequences], "repeat": 30 * minutes, "jitter": 0.1}]
+    session = photic.simulate({"sequences": sequences, "blocks": blocks}, LARGE_RIG)["session"]
     name = f"{minutes} minutes"
     with Server(photic, "--web-memory", CAP_MB) as server:
         meter = Meter(server)
@@ -164,16 +165,70 @@ def sessions(photic: Photic, minutes: int) -> bool:
         if job and (file := meter.measure(f"{name}, download", lambda: server.fetch("GET", job["file"]["url"]).body)):
             upload = meter.measure(f"{name}, upload", lambda: server.upload("long.bdf", file))
             meter.ask(name, "POST", "/imports", {"uploads": [upload]})
-        meter.ask(name, "POST", "/backups")
+            meter.ask(name, "POST", f"/sessions/{session}/joins", {"uploads": [server.upload("long.bdf", file)]})
+        backup = meter.ask(name, "POST", "/backups")
+        kept = backup and server.fetch("GET", backup["file"]["url"]).body
+    (photic.folder / "other").mkdir()
+    with Server(Photic(photic.folder / "other"), "--web-memory", CAP_MB) as server:
+        restorer = Meter(server)
+        if kept:
+            restorer.ask(name, "POST", "/restores", {"upload": server.upload("backup.sqlite", kept)})
+    return meter.failed or restorer.failed
+
+
+def study(photic: Photic) -> bool:
+    sequences = [{"name": name, "code": 1, "duration": 1, "stimuli": [{"type": "led", "duration": 0.1}]} for name in "ab"]
+    measure = {"name": "P", "of": "b", "minus": "a", "channels": ["EEG1"], "window": [0.1, 0.6]}
+    experiment = {
+        "version": 2,
+        "name": "Two flashes",
+        "sequences": sequences,
+        "blocks": [{"sequences": ["a", "b"], "repeat": 30}],
+        "analysis": {"type": "erp", "epoch": [-0.2, 0.8], "measures": [measure]},
+    }
+    codes = [f"P{number}" for number in range(100)]
+    with Server(photic, "--web-memory", CAP_MB, rig=LARGE_RIG) as server:
+        server.post("/studies", {"name": "Large", "steps": [{"experiment": experiment}]})
+        server.call("PUT", "/studies/1/participants", {"participants": [{"code": code} for code in codes]})
+        for code in codes:
+            server.post("/studies/1/run", {"participant": code, "fast": True})
+            server.ended()
+        meter = Meter(server)
+        if found := meter.ask("100 people", "GET", "/studies/1"):
+            meter.ask("100 people", "POST", "/results", {"sessions": found["steps"][0]["sessions"]})
+        meter.ask("100 people", "POST", "/studies/1/exports")
+        return meter.failed
+
+
+def tables(photic: Photic) -> bool:
+    rows = [["word", "duration", *(f"column {i}" for i in range(8))]]
+    rows += [[f"word {row}", 0.25, *range(row, row + 8)] for row in range(30_000)]
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in rows:
+        sheet.append(row)
+    book.save(workbook := io.BytesIO())
+    files = {"large.csv": "\n".join(",".join(map(str, row)) for row in rows).encode(), "large.xlsx": workbook.getvalue()}
+    with Server(photic, "--web-memory", CAP_MB) as server:
+        meter = Meter(server)
+        for name, file in files.items():
+            for route in ("/convert/rows", "/convert/table"):
+                meter.ask(f"{name} of 30,000 rows", "POST", route, {"name": name, "data": base64.b64encode(file).decode()})
         return meter.failed
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["pictures", "experiments", "sessions"])
+    parser.add_argument("--only", choices=["pictures", "experiments", "tables", "sessions", "study"])
     parser.add_argument("--minutes", type=int, default=60, help="of the recording, at 32 channels and 1,000 samples/s")
     options = parser.parse_args()
-    parts = {"pictures": pictures, "experiments": experiments, "sessions": lambda photic: sessions(photic, options.minutes)}
+    parts = {
+        "pictures": pictures,
+        "experiments": experiments,
+        "tables": tables,
+        "sessions": lambda photic: sessions(photic, options.minutes),
+        "study": study,
+    }
     failed = False
     for name in [options.only] if options.only else parts:
         with tempfile.TemporaryDirectory() as folder:
