@@ -114,6 +114,21 @@ def test_a_steady_rhythm_that_fits_at_two_places_is_refused(photic):
     assert np.abs(signed.join()[1][:, 0] - true)[true > 0].max() < 1
 
 
+@pytest.mark.parametrize("jitter, seeds, signed", [(0, (1, 1), True), (0.2, (1, 1), True), (0, (1, 2), False), (0.2, (1, 1), False)])
+def test_one_file_with_two_runs_is_joined_to_each_if_anything_tells_them_apart(photic, jitter, seeds, signed):
+    labs = [Lab(photic, oddball(100, jitter, seed), OWN_RECORDER | {"marker.signature": signed}) for seed in seeds]
+    later = labs[0].times[-1] + 30.0137 - labs[1].times[0]
+    times, codes = np.r_[labs[0].times, labs[1].times + later], np.r_[labs[0].codes, labs[1].codes]
+    labs[1].flips += later
+    for lab in labs:
+        lab.times, lab.codes = times, codes
+        true = lab.record()
+        if signed or seeds[0] != seeds[1]:
+            assert np.abs(lab.join()[1][:, 0] - true).max() < 1
+        else:
+            assert "two places" in lab.refusal()
+
+
 def test_a_recorder_that_was_paused_is_refused(photic):
     lab = Lab(photic, oddball(100, 0.2))
     lab.times[80:] -= 0.25

@@ -64,12 +64,8 @@ class MatchJudge {
           match.mask ? (sent_[i].code & static_cast<int>(*match.mask)) != 0 : shown.contains(sent_[i].code);
       match.lost += visible && !found[i] ? 1 : 0;
     }
-    if (signatureDue >= kFewestPairs && 2 * signatureFound < signatureDue)
-      throw InputError(
-          "Its triggers have this session's rhythm, but not its signature. It is the recording of another "
-          "session "
-          "of the same experiment.");
-    match.bySignature = signatureFound >= kFewestWitnesses;
+    match.lacksSignature = signatureDue >= kFewestPairs && 2 * signatureFound < signatureDue;
+    match.bySignature = !match.lacksSignature && signatureFound >= kFewestWitnesses;
     return match;
   }
 
@@ -142,6 +138,10 @@ class MatchJudge {
   double samples_;
 };
 
+bool codesAgree(std::size_t agreeing, std::size_t byTime) {
+  return static_cast<double>(agreeing) >= kLeastAgreeingShare * static_cast<double>(byTime);
+}
+
 // A missing trigger is no witness, since cables lose them. Only one that is there and that `other` leaves
 // over is.
 std::size_t witnessesFor(const Pairs& own, const Pairs& other) {
@@ -180,11 +180,15 @@ TriggerMatch matchTriggers(std::span<const SentTrigger> sent, std::span<const Se
   if (best.size() < kFewestPairs || sent[best.front().sent].time == sent[best.back().sent].time)
     throw InputError(fmt::format("None of its {} triggers fit the times of the session's markers. {}",
                                  seen.size(), notOurs));
-  if (static_cast<double>(best.size()) < kLeastAgreeingShare * static_cast<double>(bestByTime))
+  if (!codesAgree(best.size(), bestByTime))
     throw InputError(
         "Its triggers have the times of the session's markers, but their codes come in another order. "
         "It is the recording of another session of the same experiment.");
   const TriggerMatch match = judge.describe(best);
+  if (match.lacksSignature)
+    throw InputError(
+        "Its triggers have this session's rhythm, but not its signature. It is the recording of another "
+        "session of the same experiment.");
   judge.requireNoSlip(match);
   if (static_cast<double>(best.size()) < kLeastFoundShare * static_cast<double>(best.size() + match.lost))
     throw InputError(fmt::format("At best it has {} of the {} markers that it should have. {}", best.size(),
@@ -194,7 +198,12 @@ TriggerMatch matchTriggers(std::span<const SentTrigger> sent, std::span<const Se
     if (3 * size < 2 * best.size() && best.size() - size >= kFewestWitnesses) continue;
     const double shift = (seen[anchor.seen].sample - match.clock.sampleAt(sent[anchor.sent].time)) / rateHz;
     if (std::abs(shift) < 2 * pairing.toleranceSeconds()) continue;
-    const Pairs rival = judge.agreeing(pairing.grownFrom(anchor));
+    const Pairs byTime = pairing.grownFrom(anchor);
+    const Pairs rival = judge.agreeing(byTime);
+    // One file may hold several runs of an experiment, which their codes or their signatures tell apart.
+    if (!codesAgree(rival.size(), byTime.size()) && byTime.size() - rival.size() >= kFewestWitnesses)
+      continue;
+    if (match.bySignature && rival.size() >= kFewestPairs && judge.describe(rival).lacksSignature) continue;
     const std::size_t own = witnessesFor(best, rival);
     if (own < kFewestWitnesses || own <= 3 * witnessesFor(rival, best))
       throw InputError(

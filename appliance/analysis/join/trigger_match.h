@@ -32,6 +32,7 @@ struct TriggerMatch {
   std::optional<std::uint32_t> mask;
   std::size_t lost = 0;  // markers within the recording that it does not have
   bool bySignature = false;
+  bool lacksSignature = false;  // though the recording ran while it was sent
 };
 
 // Both are in the order of time. Throws InputError, with the reason, unless exactly one match fits.
