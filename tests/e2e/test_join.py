@@ -69,8 +69,9 @@ def test_every_onset_is_within_a_sample_despite_drift_a_late_start_and_lost_trig
         lead, random.uniform(-500, 500), int(random.choice([250, 512, 1000])), random.random(len(lab.times)) > 0.05,
         int(random.choice([255, 255, 7, 3])), random.random(random.integers(6)),
     )
-    _, samples = lab.join()
+    report, samples = lab.join()
     assert len(samples) == len(true) and np.abs(samples[:, 0] - true)[true > 0].max() < 1
+    assert not any("lost samples" in warning for warning in report["warnings"])
 
 
 def test_a_photodiode_in_the_file_gives_full_verdicts_and_without_one_none_is_verified(photic):
@@ -134,6 +135,16 @@ def test_a_recorder_that_was_paused_is_refused(photic):
     lab.times[80:] -= 0.25
     lab.record()
     assert "paused" in lab.refusal()
+
+
+@pytest.mark.parametrize("rate, lost", [(250, 2), (1000, 4), (250, 0), (2048, 0)])
+def test_a_few_samples_that_the_recorder_lost_in_silence_are_warned_of(photic, rate, lost):
+    lab = Lab(photic, oddball(100, 0.2))
+    lab.times[60:] -= lost / rate
+    # The delay of a trigger box on USB varies by a millisecond.
+    lab.times += np.random.default_rng(1).uniform(0, 0.001, len(lab.times))
+    lab.record(rate=rate)
+    assert any("may have lost samples" in warning for warning in lab.join()[0]["warnings"]) == (lost > 0)
 
 
 def test_the_browser_joins_an_uploaded_file(photic):

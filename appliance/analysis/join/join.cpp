@@ -121,7 +121,8 @@ void carryDisplayLag(Database& database, SessionId id, SessionSetup& setup) {
 }
 
 std::vector<EventRecord> eventsToKeep(SessionReader& file, const FileEvents& events,
-                                      const TriggerMatch& match, SessionId session) {
+                                      const TriggerMatch& match, std::span<const SentTrigger> sent,
+                                      SessionId session) {
   std::vector<EventRecord> kept = file.events();
   for (const TrialRecord& each : events.others)
     kept.push_back({.time = each.start, .duration = each.duration, .text = "In the recording: " + each.name});
@@ -139,6 +140,12 @@ std::vector<EventRecord> eventsToKeep(SessionReader& file, const FileEvents& eve
     warn(
         fmt::format("The recording has {} of the markers of session {}, lacks {}, and has {} other triggers.",
                     match.pairs.size(), session, match.lost, extra));
+  const double rateHz = file.layout().rateHz;
+  if (const std::optional<TriggerStray> stray = worstStray(match, sent, events.triggers, rateHz))
+    warn(fmt::format(
+        "Around {:.0f} s the recording's triggers lie {:.1f} samples from where the rest put them. The "
+        "recorder may have lost samples there, and an onset that is not verified may be off by as much.",
+        stray->sample / rateHz, stray->bySamples));
   if (!match.bySignature)
     warn(
         "The join rests on no signature, so the recording of another session with the very same order and "
@@ -183,7 +190,7 @@ SessionId joinRecording(Database& database, const JoinRequest& request, const Pr
   addMarkerChannel(plan, match, sent, events, request.delaySeconds);
   for (ClockMap::Knot& knot : plan.clock.knots) knot.sample += request.delaySeconds * file.layout().rateHz;
   carryDisplayLag(database, request.session, plan.setup);
-  plan.events = eventsToKeep(file, events, match, request.session);
+  plan.events = eventsToKeep(file, events, match, sent, request.session);
   return writeJoinedSession(database, scratch, plan, progressOfStep(progress, 1, 2));
 }
 

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "appliance/analysis/join/trigger_pairing.h"
+#include "appliance/dsp/statistics.h"
 #include "core/error.h"
 #include "core/line_fit.h"
 
@@ -155,6 +156,23 @@ std::size_t witnessesFor(const Pairs& own, const Pairs& other) {
 }
 
 }  // namespace
+
+std::optional<TriggerStray> worstStray(const TriggerMatch& match, std::span<const SentTrigger> sent,
+                                       std::span<const SeenTrigger> seen, double rateHz) {
+  constexpr std::ptrdiff_t kInARow = 5;
+  constexpr double kRoundingSamples = 0.7;
+  constexpr double kCableSeconds = 0.0005;
+  std::vector<double> errors;
+  for (const auto& pair : match.pairs)
+    errors.push_back(seen[pair.seen].sample - match.clock.sampleAt(sent[pair.sent].time));
+  TriggerStray worst;
+  for (std::ptrdiff_t first = 0; first + kInARow <= std::ssize(errors); ++first) {
+    const double error = std::abs(median({errors.begin() + first, errors.begin() + first + kInARow}));
+    if (error > worst.bySamples)
+      worst = {seen[match.pairs[static_cast<std::size_t>(first + kInARow / 2)].seen].sample, error};
+  }
+  return worst.bySamples > kRoundingSamples + kCableSeconds * rateHz ? std::optional(worst) : std::nullopt;
+}
 
 TriggerMatch matchTriggers(std::span<const SentTrigger> sent, std::span<const SeenTrigger> seen,
                            double rateHz, std::int64_t samples) {

@@ -35,6 +35,15 @@ struct TriggerMatch {
   bool lacksSignature = false;  // though the recording ran while it was sent
 };
 
+// Where several triggers in a row lie off the match's clock, as after a recorder has lost a few samples.
+struct TriggerStray {
+  double sample = 0;
+  double bySamples = 0;
+};
+// The worst one, if any is more than rounding and a cable explain.
+std::optional<TriggerStray> worstStray(const TriggerMatch& match, std::span<const SentTrigger> sent,
+                                       std::span<const SeenTrigger> seen, double rateHz);
+
 // Both are in the order of time. Throws InputError, with the reason, unless exactly one match fits.
 TriggerMatch matchTriggers(std::span<const SentTrigger> sent, std::span<const SeenTrigger> seen,
                            double rateHz, std::int64_t samples);
