@@ -17,12 +17,32 @@ std::string textOfChild(const pugi::xml_node& node, const char* name) {
   return text.empty() ? "" : decodeText(text).text;
 }
 
+bool namesMarkers(const std::string& type) {
+  const std::string kind = asciiLower(type);
+  return kind.starts_with("marker") || kind.starts_with("event") || kind.starts_with("trig");
+}
+
+// MNE-LSL gives only a power of ten, of the unit that goes with the channel's type.
+std::string unitOf(const StreamChannel& channel) {
+  constexpr std::array<std::string_view, 4> kPowers{"0", "-3", "-6", "-9"};
+  constexpr std::array<std::string_view, 4> kUnits{"V", "mV", "uV", "nV"};
+  constexpr std::array<std::string_view, 4> kVoltages{"eeg", "eog", "ecg", "emg"};
+  const auto power = static_cast<std::size_t>(std::ranges::find(kPowers, channel.unit) - kPowers.begin());
+  if (power == kPowers.size()) return channel.unit;
+  return std::string(std::ranges::count(kVoltages, asciiLower(channel.type)) > 0 ? kUnits[power] : "");
+}
+
 }  // namespace
 
-bool StreamInfo::holdsMarkers() const {
-  const std::string kind = asciiLower(type);
-  return holdsText() || (rateHz == 0 && (kind.starts_with("marker") || kind.starts_with("event") ||
-                                         kind.starts_with("trig")));
+bool StreamChannel::isOfTriggerType() const {
+  return namesMarkers(type) || asciiLower(type) == "stim" || asciiLower(type) == "trg";
+}
+
+bool StreamInfo::holdsMarkers() const { return holdsText() || (rateHz == 0 && namesMarkers(type)); }
+
+std::optional<std::size_t> StreamInfo::onlyTriggerChannel() const {
+  if (std::ranges::count_if(channels, &StreamChannel::isOfTriggerType) != 1) return std::nullopt;
+  return std::ranges::find_if(channels, &StreamChannel::isOfTriggerType) - channels.begin();
 }
 
 std::string StreamInfo::nameOfChannel(std::size_t channel) const {
@@ -55,6 +75,7 @@ StreamInfo readStreamInfo(std::string_view xml) {
   for (StreamChannel& channel : info.channels) {
     channel = {textOfChild(node, "label"), textOfChild(node, "type"), textOfChild(node, "unit")};
     if (channel.label.empty()) channel.label = textOfChild(node, "name");
+    channel.unit = unitOf(channel);
     node = node.next_sibling("channel");
   }
   return info;

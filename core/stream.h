@@ -14,6 +14,8 @@ struct StreamChannel {
   std::string label;  // each may be empty
   std::string type;
   std::string unit;
+
+  bool isOfTriggerType() const;
 };
 
 struct StreamInfo {
@@ -31,6 +33,8 @@ struct StreamInfo {
   bool isSignal() const { return rateHz > 0 && !holdsText(); }
   // Each of its samples is an event.
   bool holdsMarkers() const;
+  // By its type, whatever its label.
+  std::optional<std::size_t> onlyTriggerChannel() const;
   // Its label, or else "Ch3".
   std::string nameOfChannel(std::size_t channel) const;
 };

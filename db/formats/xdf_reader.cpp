@@ -57,6 +57,8 @@ void describeXdfChannels(const ReadRequest& request, const StreamInfo& info) {
                                                 .role = eeg ? ChannelRole::Eeg : ChannelRole::Auxiliary,
                                                 .unit = assumes ? "uV" : own.unit});
   }
+  if (const std::optional<std::size_t> trigger = info.onlyTriggerChannel())
+    request.contents.layout.channels[*trigger].role = ChannelRole::Marker;
   if (assumed)
     request.contents.warnings.emplace_back(
         "The stream gives no unit, so microvolts were assumed. If that is wrong, import it again with "

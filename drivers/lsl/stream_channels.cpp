@@ -72,6 +72,9 @@ void StreamChannels::assignRoles(const StreamInfo& info, const AmplifierSettings
     if (!eeg) channels[i].role = ChannelRole::Auxiliary;
   }
   applyChannelSettings(channels, settings, 0);
+  if (const std::optional<std::size_t> typed = info.onlyTriggerChannel();
+      typed && markerChannel.empty() && channels[*typed].role == ChannelRole::Auxiliary)
+    markerChannel = std::to_string(*typed + 1);
   if (!markerChannel.empty() && asciiLower(markerChannel) != "none") {
     Channel& marker = channels[findChannel(channels, markerChannel, "marker_channel")];
     if (marker.role == ChannelRole::Loopback || marker.role == ChannelRole::Audio)

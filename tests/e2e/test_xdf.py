@@ -87,6 +87,28 @@ def test_one_wild_clock_offset_moves_no_marker(photic, place, later, off):
     assert [time for _, time in events_of(photic)] == pytest.approx(stamps + offset_at(stamps) - 100, abs=1e-4)
 
 
+WAVE = 20 * np.sin(np.arange(10000) / 5)
+STAMPS = 100 + np.arange(10000) / 250
+
+
+def cap(rows=WAVE[:, None], stamps=STAMPS, channels=(("Cz", "EEG", "microvolts"),)):
+    return xdf_stream("Cap", "EEG", 250, stamps, rows, channels=channels)
+
+
+def written(photic, *streams):
+    (photic.folder / "in.xdf").write_bytes(xdf(streams))
+    return "in.xdf"
+
+
+@pytest.mark.parametrize("unit, microvolts", [("volts", 1e6), ("mV", 1e3), ("0", 1e6), ("-6", 1)])
+def test_units_and_a_trigger_channel_as_senders_describe_them(photic, unit, microvolts):
+    triggers = 5 * (np.arange(10000) // 3 == 1000)
+    file = written(photic, cap(np.c_[WAVE / microvolts, triggers], channels=[("Cz", "eeg", unit), ("Trig1", "stim", "0")]))
+    stored, _ = imported(photic, file)
+    assert stored.roles == ["eeg", "marker"] and np.abs(stored.values[:, 0] - WAVE).max() < 1e-3
+    assert events_of(photic) == [("Trig1 5", 12)]
+
+
 def test_it_asks_which_of_two_streams_is_the_eeg(photic):
     times = np.arange(500) / 100
     streams = [xdf_stream(name, "EEG", 100, times, np.full((500, 1), value)) for name, value in [("Ann", 1.0), ("Bo", 2.0)]]

@@ -128,8 +128,9 @@ def new_openbci(values):
     return header + "".join(rows)
 
 
-def xdf_stream(name, kind, rate, stamps, rows, offsets=()):
-    return dict(name=name, kind=kind, rate=rate, stamps=stamps, rows=rows, offsets=offsets)
+def xdf_stream(name, kind, rate, stamps, rows, offsets=(), channels=()):
+    """`channels` has the label, type and unit of each."""
+    return dict(name=name, kind=kind, rate=rate, stamps=stamps, rows=rows, offsets=offsets, channels=channels)
 
 
 def _xdf_sized(content):
@@ -149,7 +150,9 @@ def xdf(streams):
         header = (
             "<info><name>{name}</name><type>{kind}</type><nominal_srate>{rate}</nominal_srate>".format(**stream)
             + f"<channel_count>{len(first)}</channel_count>"
-            + f"<channel_format>{'string' if isinstance(first[0], str) else 'float32'}</channel_format></info>"
+            + f"<channel_format>{'string' if isinstance(first[0], str) else 'float32'}</channel_format><desc><channels>"
+            + "".join("<channel><label>{}</label><type>{}</type><unit>{}</unit></channel>".format(*each) for each in stream["channels"])
+            + "</channels></desc></info>"
         )
         chunks.append(struct.pack("<HI", 2, number) + header.encode())
         chunks += [struct.pack("<HIdd", 4, number, *offset) for offset in stream["offsets"]]
