@@ -40,6 +40,8 @@ bool StreamChannel::isOfTriggerType() const {
 
 bool StreamInfo::holdsMarkers() const { return holdsText() || (rateHz == 0 && namesMarkers(type)); }
 
+bool StreamInfo::holdsTriggerLevels() const { return isSignal() && namesMarkers(type); }
+
 std::optional<std::size_t> StreamInfo::onlyTriggerChannel() const {
   if (std::ranges::count_if(channels, &StreamChannel::isOfTriggerType) != 1) return std::nullopt;
   return std::ranges::find_if(channels, &StreamChannel::isOfTriggerType) - channels.begin();

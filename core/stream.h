@@ -33,6 +33,8 @@ struct StreamInfo {
   bool isSignal() const { return rateHz > 0 && !holdsText(); }
   // Each of its samples is an event.
   bool holdsMarkers() const;
+  // Its type says markers, but it has numbers at a nominal rate. So a value may be held, and 0 is none.
+  bool holdsTriggerLevels() const;
   // By its type, whatever its label.
   std::optional<std::size_t> onlyTriggerChannel() const;
   // Its label, or else "Ch3".

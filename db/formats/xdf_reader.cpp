@@ -102,6 +102,24 @@ class XdfRows final : public RowSource {
   std::int64_t inFile_ = 0;
 };
 
+// Some senders give a rate and hold each code for a few samples. Others give one and send only the events.
+class TriggerLevels {
+ public:
+  explicit TriggerLevels(double rateHz) : rateHz_(rateHz) {}
+  bool begins(double code, double stamp) {
+    const bool held = code == code_ && (stamp - stamp_) * rateHz_ < kLongestStep;
+    code_ = code;
+    stamp_ = stamp;
+    return std::abs(code) > 0 && !held;
+  }
+
+ private:
+  static constexpr double kLongestStep = 3;  // in samples
+  double rateHz_;
+  double code_ = 0;
+  double stamp_ = 0;
+};
+
 class XdfReader final : public FormatReader {
  public:
   explicit XdfReader(const ReadRequest& request)
@@ -165,11 +183,15 @@ class XdfReader final : public FormatReader {
     contents_.streams.push_back(info);
     const double margin = 60 * timeline_.rateHz;
     bool overlaps = false;
+    TriggerLevels levels(info.rateHz);
     forEachPlaced(stream, [&](const StreamChunk& chunk, std::span<const double> samples) {
       reportProgress(progress, 0);
       for (std::size_t i = 0; i < samples.size(); ++i) {
         overlaps |= samples[i] > -margin && samples[i] < static_cast<double>(timeline_.length) + margin;
         if (info.holdsMarkers()) addMarker(samples[i], markerText(info, chunk, i));
+        if (info.holdsTriggerLevels() &&
+            levels.begins(chunk.values[i * info.channels.size()], chunk.stamps[i]))
+          addMarker(samples[i], markerText(info, chunk, i));
       }
     });
     if (!overlaps)

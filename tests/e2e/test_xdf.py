@@ -109,6 +109,13 @@ def test_units_and_a_trigger_channel_as_senders_describe_them(photic, unit, micr
     assert events_of(photic) == [("Trig1 5", 12)]
 
 
+def test_markers_of_a_stream_that_gives_a_rate_are_events_too(photic):
+    held = xdf_stream("Held", "Markers", 250, STAMPS, 7.0 * (np.arange(10000) // 5 == 200)[:, None])
+    sparse = xdf_stream("Sparse", "Markers", 100, [110, 110.5, 130], [[1], [1], [2]])
+    imported(photic, written(photic, cap(), held, sparse))
+    assert events_of(photic) == [(name, pytest.approx(time)) for name, time in [("7", 4), ("1", 10), ("1", 10.5), ("2", 30)]]
+
+
 def test_it_asks_which_of_two_streams_is_the_eeg(photic):
     times = np.arange(500) / 100
     streams = [xdf_stream(name, "EEG", 100, times, np.full((500, 1), value)) for name, value in [("Ann", 1.0), ("Bo", 2.0)]]
