@@ -91,38 +91,69 @@ double xdfNumber(std::string_view bytes, StreamInfo::Format format) {
   }
 }
 
+void surveyChunk(InputFile& file, const XdfChunk& chunk, XdfSurvey& survey) {
+  if (chunk.tag == kFileHeader) survey.recordedAt = dateInHeader(contentOf(file, chunk));
+  if (chunk.tag < kStreamHeader || chunk.tag > kClockOffset) return;
+  const auto stream = std::ranges::find(survey.streams, chunk.stream, &XdfStream::id);
+  if (stream == survey.streams.end()) {
+    if (chunk.tag != kStreamHeader)
+      file.refuse(fmt::format("the chunk at byte {} is of a stream that has no header.", chunk.content));
+    addXdfStream(file, chunk, survey);
+  } else if (chunk.tag == kSamples) {
+    const std::string_view count =
+        file.view(chunk.content, std::min<std::int64_t>(9, chunk.end - chunk.content));
+    stream->hasSamples |= count.size() > 1 && littleEndian<std::uint64_t>(count.substr(1, count[0])) > 0;
+  } else if (chunk.tag == kClockOffset && chunk.end - chunk.content == 16) {
+    const std::string_view both = contentOf(file, chunk);
+    const ClockOffset offset{littleEndian<double>(both), littleEndian<double>(both.substr(8))};
+    if (std::abs(offset.time) < kLatestStamp && std::abs(offset.seconds) < kLatestStamp)
+      stream->offsets.push_back(offset);
+  }
+}
+
+// A recorder writes this mark every few seconds, so that a reader can find the next chunk.
+std::optional<std::int64_t> endOfNextBoundary(InputFile& file, std::int64_t from, const Progress& progress) {
+  constexpr std::string_view kMark = "\x43\xA5\x46\xDC\xCB\xF5\x41\x0F\xB3\x0E\xD5\x46\x73\x83\xCB\xE4";
+  constexpr std::int64_t kStep = 16384;
+  for (; from < file.size(); from += kStep) {
+    reportProgress(progress, 0);
+    const std::size_t at = file.view(from, kStep + std::ssize(kMark)).find(kMark);
+    if (at != std::string_view::npos) return from + static_cast<std::int64_t>(at + kMark.size());
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 XdfSurvey surveyXdf(InputFile& file, const Progress& progress) {
   XdfSurvey survey{.end = 4};
-  while (const std::optional<XdfChunk> chunk = xdfChunkAt(file, survey.end)) {
-    survey.end = chunk->end;
+  // Damage shows only at the next chunk's head, so the samples before that cannot be trusted.
+  std::int64_t soundUntil = survey.end;
+  while (survey.end < file.size()) {
     reportProgress(progress, 0);
-    if (chunk->tag == kFileHeader) survey.recordedAt = dateInHeader(contentOf(file, *chunk));
-    if (chunk->tag < kStreamHeader || chunk->tag > kClockOffset) continue;
-    const auto stream = std::ranges::find(survey.streams, chunk->stream, &XdfStream::id);
-    if (stream == survey.streams.end()) {
-      if (chunk->tag != kStreamHeader)
-        file.refuse(fmt::format("the chunk at byte {} is of a stream that has no header.", chunk->content));
-      addXdfStream(file, *chunk, survey);
-    } else if (chunk->tag == kSamples) {
-      const std::string_view count =
-          file.view(chunk->content, std::min<std::int64_t>(9, chunk->end - chunk->content));
-      stream->hasSamples |= count.size() > 1 && littleEndian<std::uint64_t>(count.substr(1, count[0])) > 0;
-    } else if (chunk->tag == kClockOffset && chunk->end - chunk->content == 16) {
-      const std::string_view both = contentOf(file, *chunk);
-      const ClockOffset offset{littleEndian<double>(both), littleEndian<double>(both.substr(8))};
-      if (std::abs(offset.time) < kLatestStamp && std::abs(offset.seconds) < kLatestStamp)
-        stream->offsets.push_back(offset);
+    if (const std::optional<XdfChunk> chunk = xdfChunkAt(file, survey.end)) {
+      surveyChunk(file, *chunk, survey);
+      soundUntil = chunk->tag == kSamples ? survey.end : chunk->end;
+      survey.end = chunk->end;
+    } else if (const std::optional<std::int64_t> next = endOfNextBoundary(file, survey.end, progress)) {
+      survey.damaged[soundUntil] = *next;
+      survey.end = soundUntil = *next;
+    } else {
+      const bool onlyCutShort = isLengthWidth(file.view(survey.end, 1)[0]);
+      if (!onlyCutShort) survey.end = soundUntil;
+      break;
     }
   }
   return survey;
 }
 
+void XdfSamples::refuseDamage() const {
+  file_.refuse(fmt::format("the samples of \"{:.60}\" are damaged at byte {}. Copy the file again.",
+                           stream_.info.name, position_));
+}
+
 std::string_view XdfSamples::take(std::int64_t bytes) {
-  if (bytes < 0 || bytes > std::min(kLongestXdfText, chunkEnd_ - position_))
-    file_.refuse(fmt::format("the samples of \"{:.60}\" are damaged at byte {}. Copy the file again.",
-                             stream_.info.name, position_));
+  if (bytes < 0 || bytes > std::min(kLongestXdfText, chunkEnd_ - position_)) refuseDamage();
   return file_.view(std::exchange(position_, position_ + bytes), bytes);
 }
 
@@ -133,7 +164,9 @@ std::int64_t XdfSamples::takeLength() {
 
 bool XdfSamples::findChunk() {
   while (samplesLeft_ <= 0) {
-    const std::optional<XdfChunk> chunk = chunkEnd_ < end_ ? xdfChunkAt(file_, chunkEnd_) : std::nullopt;
+    while (survey_.damaged.contains(chunkEnd_)) chunkEnd_ = survey_.damaged.at(chunkEnd_);
+    const std::optional<XdfChunk> chunk =
+        chunkEnd_ < survey_.end ? xdfChunkAt(file_, chunkEnd_) : std::nullopt;
     if (!chunk) return false;
     position_ = chunk->content;
     chunkEnd_ = chunk->end;
@@ -168,8 +201,11 @@ void XdfSamples::takeSample(StreamChunk& chunk) {
 bool XdfSamples::next(StreamChunk& chunk) {
   chunk = {};
   // A text can be long, so those come one at a time.
-  for (; chunk.values.size() < kXdfValuesAtOnce && chunk.texts.empty() && findChunk(); --samplesLeft_)
+  while (chunk.values.size() < kXdfValuesAtOnce && chunk.texts.empty() && findChunk()) {
     takeSample(chunk);
+    // Zeroed bytes read as samples without stamps, which are shorter than the true ones.
+    if (--samplesLeft_ == 0 && position_ != chunkEnd_) refuseDamage();
+  }
   return !chunk.stamps.empty();
 }
 

@@ -27,6 +27,8 @@ struct XdfSurvey {
   std::vector<XdfStream> streams;
   std::string recordedAt;  // as the file's header has it
   std::int64_t end = 0;    // of the last whole chunk
+  // From where each damaged part may begin to the chunk at which the file is sound again.
+  std::map<std::int64_t, std::int64_t> damaged;
 };
 
 XdfSurvey surveyXdf(InputFile& file, const Progress& progress);
@@ -35,19 +37,20 @@ XdfSurvey surveyXdf(InputFile& file, const Progress& progress);
 class XdfSamples {
  public:
   XdfSamples(InputFile& file, const XdfSurvey& survey, const XdfStream& stream)
-      : file_(file), end_(survey.end), stream_(stream) {}
+      : file_(file), survey_(survey), stream_(stream) {}
   // False at the end. Throws InputError for a damaged chunk.
   bool next(StreamChunk& chunk);
-  double progress() const { return static_cast<double>(position_) / static_cast<double>(end_); }
+  double progress() const { return static_cast<double>(position_) / static_cast<double>(survey_.end); }
 
  private:
   bool findChunk();
+  [[noreturn]] void refuseDamage() const;
   std::string_view take(std::int64_t bytes);
   std::int64_t takeLength();
   void takeSample(StreamChunk& chunk);
 
   InputFile& file_;
-  std::int64_t end_;
+  const XdfSurvey& survey_;
   const XdfStream& stream_;
   std::int64_t position_ = 4;
   std::int64_t chunkEnd_ = 4;

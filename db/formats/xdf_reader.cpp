@@ -133,6 +133,10 @@ class XdfReader final : public FormatReader {
     timeline_ = timelineOfXdf(file_, survey_, eeg_, request.progress);
     contents_.layout.rateHz = timeline_.rateHz;
     contents_.warnings = timeline_.warnings;
+    if (!survey_.damaged.empty())
+      contents_.warnings.push_back(fmt::format(
+          "The file is damaged in {} places, first at byte {}. The samples and markers there are lost.",
+          survey_.damaged.size(), survey_.damaged.begin()->first));
     if (survey_.end < file_.size())
       contents_.warnings.push_back(
           fmt::format("The file is cut short or damaged at byte {} of {}. What follows is lost.", survey_.end,

@@ -116,6 +116,20 @@ def test_markers_of_a_stream_that_gives_a_rate_are_events_too(photic):
     assert events_of(photic) == [(name, pytest.approx(time)) for name, time in [("7", 4), ("1", 10), ("1", 10.5), ("2", 30)]]
 
 
+@pytest.mark.parametrize("row, length, kept", [(4250, 4096, np.r_[:4200, 5000:10000]), (9950, 4096, np.r_[:9900]), (4290, 117, None)])
+def test_zeroed_bytes_never_become_samples(photic, row, length, kept):
+    whole = bytearray(xdf([cap()]))
+    at = whole.index(struct.pack("<d", STAMPS[row])) - 1
+    whole[at : at + length] = bytes(length)
+    (photic.folder / "in.xdf").write_bytes(whole)
+    if kept is None:
+        assert "damaged at byte" in photic.call("import", "in.xdf", status=2).stderr
+        return
+    stored, warnings = imported(photic, "in.xdf")
+    assert np.array_equal(np.flatnonzero(stored.recorded), kept) and np.abs(stored.values[kept, 0] - WAVE[kept]).max() < 1e-3
+    assert any("damaged" in each for each in warnings)
+
+
 def test_it_asks_which_of_two_streams_is_the_eeg(photic):
     times = np.arange(500) / 100
     streams = [xdf_stream(name, "EEG", 100, times, np.full((500, 1), value)) for name, value in [("Ann", 1.0), ("Bo", 2.0)]]

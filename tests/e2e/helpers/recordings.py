@@ -143,7 +143,7 @@ def _xdf_sample(stamp, row):
 
 
 def xdf(streams):
-    """Chunks of 100 samples, one stream after the other."""
+    """Chunks of 100 samples with a boundary after each ten, one stream after the other."""
     chunks = [struct.pack("<H", 1) + b"<info><version>1.0</version></info>"]
     for number, stream in enumerate(streams, 1):
         first = stream["rows"][0]
@@ -160,4 +160,6 @@ def xdf(streams):
         for at in range(0, len(samples), 100):
             part = samples[at : at + 100]
             chunks.append(struct.pack("<HIBB", 3, number, 1, len(part)) + b"".join(part))
+            if at % 1000 == 900:
+                chunks.append(struct.pack("<H", 5) + bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4"))
     return b"XDF:" + b"".join(map(_xdf_sized, chunks))
