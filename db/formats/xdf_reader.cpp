@@ -8,7 +8,7 @@
 #include "db/formats/format_reader.h"
 #include "db/formats/value_reader.h"
 #include "db/formats/xdf_clock.h"
-#include "db/formats/xdf_timeline.h"
+#include "db/formats/xdf_rows.h"
 #include "db/rows.h"
 
 namespace photic {
@@ -64,43 +64,6 @@ void describeXdfChannels(const ReadRequest& request, const StreamInfo& info) {
         "The stream gives no unit, so microvolts were assumed. If that is wrong, import it again with "
         "--scale.");
 }
-
-class XdfRows final : public RowSource {
- public:
-  XdfRows(InputFile& file, const XdfSurvey& survey, const XdfStream& eeg, const XdfTimeline& timeline)
-      : file_(file), survey_(survey), eeg_(eeg), timeline_(timeline) {}
-
-  void rewind() override {
-    samples_.emplace(file_, survey_, eeg_);
-    left_ = {};
-    inFile_ = 0;
-  }
-
-  bool next(ValueRow& row) override {
-    if (left_.empty()) {
-      if (!samples_->next(chunk_)) return false;
-      left_ = chunk_.values;
-    }
-    std::ranges::copy(left_.first(row.values.size()), row.values.begin());
-    left_ = left_.subspan(row.values.size());
-    const auto loss = timeline_.losses.find(inFile_++);
-    row.lostBefore = loss == timeline_.losses.end() ? 0 : loss->second.lostBefore;
-    row.lossEstimated = row.lostBefore > 0 && loss->second.estimated;
-    return true;
-  }
-
-  double progress() const override { return samples_->progress(); }
-
- private:
-  InputFile& file_;
-  const XdfSurvey& survey_;
-  const XdfStream& eeg_;
-  const XdfTimeline& timeline_;
-  std::optional<XdfSamples> samples_;
-  StreamChunk chunk_;
-  std::span<const double> left_;
-  std::int64_t inFile_ = 0;
-};
 
 // Some senders give a rate and hold each code for a few samples. Others give one and send only the events.
 class TriggerLevels {
