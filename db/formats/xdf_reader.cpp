@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/text.h"
+#include "core/voltage.h"
 #include "db/formats/field_text.h"
 #include "db/formats/format_reader.h"
 #include "db/formats/value_reader.h"
@@ -53,9 +54,11 @@ void describeXdfChannels(const ReadRequest& request, const StreamInfo& info) {
     const bool assumes =
         eeg && own.unit.empty() && !request.options.microvoltsPerUnit && isEegType(info.type);
     assumed |= assumes;
+    // Senders often name a unit that is not theirs, so --scale overrules it.
+    const std::string unit = eeg && request.options.microvoltsPerUnit ? "" : own.unit;
     request.contents.layout.channels.push_back({.name = singleLine(info.nameOfChannel(i)),
                                                 .role = eeg ? ChannelRole::Eeg : ChannelRole::Auxiliary,
-                                                .unit = assumes ? "uV" : own.unit});
+                                                .unit = assumes ? "uV" : unit});
   }
   if (const std::optional<std::size_t> trigger = info.onlyTriggerChannel())
     request.contents.layout.channels[*trigger].role = ChannelRole::Marker;
@@ -98,8 +101,8 @@ class XdfReader final : public FormatReader {
     contents_.warnings = timeline_.warnings;
     if (!survey_.damaged.empty())
       contents_.warnings.push_back(fmt::format(
-          "The file is damaged in {} places, first at byte {}. The samples and markers there are lost.",
-          survey_.damaged.size(), survey_.damaged.begin()->first));
+          "Parts of the file are damaged, the first from byte {}. The samples and markers in them are lost.",
+          survey_.damaged.begin()->first));
     if (survey_.end < file_.size())
       contents_.warnings.push_back(
           fmt::format("The file is cut short or damaged at byte {} of {}. What follows is lost.", survey_.end,
@@ -109,7 +112,10 @@ class XdfReader final : public FormatReader {
     for (const XdfStream& stream : survey_.streams) {
       if (&stream != &eeg_ && stream.hasSamples) adopt(stream, request.progress);
     }
-    rows_ = readRows(std::make_unique<XdfRows>(file_, survey_, eeg_, timeline_), RowValues::Any, request);
+    auto source = std::make_unique<XdfRows>(file_, survey_, eeg_, timeline_);
+    const XdfRows& rows = *source;
+    rows_ = readRows(std::move(source), RowValues::Any, request);
+    warnOfValues(rows);
   }
 
   bool next(SampleBlock& block) override { return rows_->next(block); }
@@ -128,6 +134,24 @@ class XdfReader final : public FormatReader {
   }
 
  private:
+  void warnOfValues(const XdfRows& rows) {
+    if (rows.droppedLast())
+      contents_.warnings.emplace_back(
+          "The last sample is far beyond all others, as one is that a closing sender leaves. It was left "
+          "out.");
+    double largest = 0;
+    for (std::size_t c = 0; c < contents_.layout.channels.size(); ++c) {
+      const Channel& channel = contents_.layout.channels[c];
+      if (channel.role == ChannelRole::Eeg)
+        largest = std::max(largest, rows.largestOf(c) * microvoltsIn(channel.unit).value_or(0));
+    }
+    if (largest > 0 && largest < kLeastEegMicrovolts)
+      contents_.warnings.push_back(
+          fmt::format("The EEG never exceeds {:.2g} uV, so its values are probably volts. Import it again "
+                      "with --scale 1000000.",
+                      largest));
+  }
+
   // Gives each chunk with the EEG's sample numbers at its stamps.
   template <typename Visit>
   void forEachPlaced(const XdfStream& stream, Visit visit) {

@@ -15,7 +15,13 @@ class XdfRows final : public RowSource {
   bool next(ValueRow& row) override;
   double progress() const override { return samples_->progress(); }
 
+  // These two once all rows have been read.
+  double largestOf(std::size_t channel) const { return largest_[channel]; }
+  bool droppedLast() const { return droppedLast_; }
+
  private:
+  bool isBeyondAllBefore(const ValueRow& row) const;
+
   InputFile& file_;
   const XdfSurvey& survey_;
   const XdfStream& eeg_;
@@ -24,6 +30,8 @@ class XdfRows final : public RowSource {
   StreamChunk chunk_;
   std::span<const double> left_;
   std::int64_t inFile_ = 0;
+  std::vector<double> largest_ = std::vector<double>(eeg_.info.channels.size());
+  bool droppedLast_ = false;
 };
 
 }  // namespace photic

@@ -137,7 +137,10 @@ XdfTimeline timelineOfXdf(InputFile& file, const XdfSurvey& survey, const XdfStr
   const double nominalHz = eeg.info.rateHz;
   UsualRate usual(nominalHz);
   XdfTimeline timeline{nominalHz};
-  timeline.startSeconds = forEachStamp(file, survey, eeg, progress, [&](double time) { usual.add(time); });
+  timeline.startSeconds = forEachStamp(file, survey, eeg, progress, [&](double time) {
+    usual.add(time);
+    ++timeline.samplesInFile;
+  });
   StretchFinder finder(nominalHz, usual.isNear(nominalHz), timeline);
   forEachStamp(file, survey, eeg, progress, [&](double time) { finder.add(time); });
   const std::vector<EvenStretch> stretches = finder.finish();

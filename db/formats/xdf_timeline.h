@@ -13,7 +13,8 @@ struct XdfTimeline {
   std::map<std::int64_t, StampTimeline::Place> losses;
   double startSeconds = 0;  // of the first sample, by the recorder's clock
   ClockMap clock;           // from then
-  std::int64_t length = 0;
+  std::int64_t length = 0;  // with the samples that were lost
+  std::int64_t samplesInFile = 0;
   std::vector<std::string> warnings;
 
   double sampleAt(double seconds) const;

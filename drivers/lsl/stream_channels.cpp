@@ -18,8 +18,6 @@ constexpr double kMicrovoltStep = 1.0 / 32;
 // For what is no voltage: the first where its first values are small, such as a light from 0 to 1.
 constexpr double kFineStep = 1.0 / 4096;
 constexpr double kCoarseStep = 1.0 / 256;
-// EEG in microvolts is never this small.
-constexpr double kVoltsBelow = 0.05;
 
 bool isOneOf(const std::string& text, std::initializer_list<std::string_view> words) {
   return std::ranges::count(words, asciiLower(text)) > 0;
@@ -112,7 +110,7 @@ void StreamChannels::chooseScales(const StreamInfo& info, const AmplifierSetting
     channel.scale = steps_.back() * microvolts.value_or(1);
     channel.unit = microvolts ? "uV" : channel.role == ChannelRole::Marker ? "" : info.channels[i].unit;
   }
-  if (largestAssumed > 0.0 && largestAssumed < kVoltsBelow)
+  if (largestAssumed > 0.0 && largestAssumed < kLeastEegMicrovolts)
     throw InputError(
         fmt::format("The stream \"{}\" gives no unit, and its values are too small for microvolts. Set "
                     "amplifier.scale_uv to the "

@@ -130,6 +130,18 @@ def test_zeroed_bytes_never_become_samples(photic, row, length, kept):
     assert any("damaged" in each for each in warnings)
 
 
+def test_a_wild_last_sample_costs_no_resolution(photic):
+    stored, warnings = imported(photic, written(photic, cap(np.r_[WAVE, 3e25][:, None], np.r_[STAMPS, STAMPS[-1] + 3])))
+    assert np.abs(stored.values[:, 0] - WAVE).max() < 1e-3 and any("last sample" in each for each in warnings)
+
+
+def test_volts_that_are_called_microvolts_are_noticed_and_can_be_put_right(photic):
+    file = written(photic, cap(WAVE[:, None] * 1e-6))
+    assert any("--scale 1000000" in each for each in imported(photic, file)[1])
+    stored, warnings = imported(photic, file, "--scale", 1000000)
+    assert np.abs(stored.values[:, 0] - WAVE).max() < 1e-3 and not any("--scale" in each for each in warnings)
+
+
 def test_it_asks_which_of_two_streams_is_the_eeg(photic):
     times = np.arange(500) / 100
     streams = [xdf_stream(name, "EEG", 100, times, np.full((500, 1), value)) for name, value in [("Ann", 1.0), ("Bo", 2.0)]]
