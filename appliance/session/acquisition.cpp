@@ -56,8 +56,10 @@ void Acquisition::onStream(const StreamChunk& chunk) {
   recorder_.add(chunk);
   // Another program's markers are notes too, so that they stand among the annotations.
   const StreamInfo& info = streams_.at(static_cast<std::size_t>(chunk.stream));
-  for (std::size_t i = 0; info.rateHz == 0 && info.holdsMarkers() && i < chunk.times.size(); ++i)
-    recorder_.add(EventRecord{.time = chunk.times[i], .text = info.name + ": " + markerText(info, chunk, i)});
+  for (std::size_t i = 0; info.rateHz == 0 && info.holdsMarkers() && i < chunk.times.size(); ++i) {
+    if (const std::string text = markerText(info, chunk, i); !text.empty())
+      recorder_.add(EventRecord{.time = chunk.times[i], .text = info.name + ": " + text});
+  }
 }
 
 void Acquisition::onWarning(const std::string& message) {

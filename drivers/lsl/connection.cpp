@@ -51,10 +51,10 @@ std::vector<StreamInfo> listStreams() {
 }
 
 std::optional<Connection> Connection::open(const std::string& name, Duration patience, bool alone,
-                                           const std::string& known) {
+                                           const std::vector<std::string>& known) {
   const Library& lsl = library();
-  const std::string predicate =
-      fmt::format("normalize-space(name)=normalize-space({}) and uid!={}", xpathText(name), xpathText(known));
+  std::string predicate = fmt::format("normalize-space(name)=normalize-space({})", xpathText(name));
+  for (const std::string& uid : known) predicate += " and uid!=" + xpathText(uid);
   const std::vector<Handle<Info>> found = resolved([&](Info** infos, std::uint32_t room) {
     return lsl.resolveByPredicate(infos, room, predicate.c_str(), alone ? 2 : 1, toSeconds(patience));
   });

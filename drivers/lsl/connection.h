@@ -11,10 +11,10 @@ std::vector<StreamInfo> listStreams();
 // An open inlet. liblsl's own recovery is off, since it is slow and hides what was lost.
 class Connection {
  public:
-  // Nothing if no stream of that name answers in time, other than the one with the uid `known`. With `alone`,
+  // Nothing if no stream of that name answers in time, other than those whose uids are `known`. With `alone`,
   // it waits all that time, and throws InputError if two do.
   static std::optional<Connection> open(const std::string& name, Duration patience, bool alone,
-                                        const std::string& known = "");
+                                        const std::vector<std::string>& known = {});
 
   const StreamInfo& info() const { return info_; }
   const std::string& uid() const { return uid_; }

@@ -18,10 +18,9 @@ constexpr Duration kFirstSearch = 1500ms;
 constexpr Duration kSearch = 100ms;
 constexpr Duration kLongSearch = 700ms;
 constexpr int kSearchesPerLong = 10;
+constexpr std::ptrdiff_t kMostKnown = 12;
 // A cable that is pulled closes no connection.
 constexpr Duration kSilence = 2s;
-// A chunk is held for this long at most, to see whether the connection closes behind it.
-constexpr Duration kClosing = 40ms;
 // From a stamp on LSL's clock to its arrival. Anything else is on another clock.
 constexpr double kLeastLeadSeconds = -0.5;
 constexpr double kMostLeadSeconds = 400;
@@ -36,6 +35,18 @@ Connection firstConnection(const std::string& name, const std::string& key) {
       "{}: {}. {}", key, name.empty() ? "it is not set" : "no LSL stream \"" + name + "\" answers",
       names.empty() ? "No stream does: start the sender, and check the network and its firewall."
                     : fmt::format("These do: {}.", fmt::join(names, ", "))));
+}
+
+template <typename T>
+void append(std::vector<T>& to, const std::vector<T>& more) {
+  to.insert(to.end(), more.begin(), more.end());
+}
+
+template <typename T>
+std::vector<T> takeLast(std::vector<T>& from, std::size_t count) {
+  std::vector<T> last(from.end() - static_cast<std::ptrdiff_t>(count), from.end());
+  from.resize(from.size() - count);
+  return last;
 }
 
 }  // namespace
@@ -66,54 +77,92 @@ void Feed::read(const std::stop_token& stop) {
   Instant heard = systemClock().now();
   while (!stop.stop_requested()) {
     if (!connection_ ||
-        (info_.rateHz > 0 && systemClock().now() > heard + kSilence + fromSeconds(2 / info_.rateHz)))
+        (isSteady() && systemClock().now() > heard + kSilence + fromSeconds(2 / info_.rateHz)))
       lookForSender();
+    else if (!isSteady())
+      lookAside();
     if (!connection_) continue;
-    std::optional<StreamChunk> chunk = connection_->pull(held_ ? kClosing : 100ms);
-    if (chunk && !chunk->stamps.empty()) place(*chunk);
-    if (!chunk) dropFarewell();
-    if (held_ && !held_->chunk.stamps.empty()) deliver_(*std::move(held_));
-    held_.reset();
+    std::optional<StreamChunk> chunk = connection_->pull(100ms);
     if (!chunk) {
       connection_.reset();
+      doubtLast();
       warn("has gone. Photic waits for it to come back.");
     } else if (!chunk->stamps.empty()) {
       heard = systemClock().now();
-      held_ = {*std::move(chunk), std::exchange(restarted_, false)};
+      place(*chunk);
+      if (isSteady()) {
+        deliverAllButLast(*std::move(chunk));
+      } else {
+        if (info_.holdsMarkers()) lastMarker_ = markerText(info_, *chunk, chunk->stamps.size() - 1);
+        deliver_({*std::move(chunk), std::exchange(restarted_, false)});
+      }
     }
   }
 }
 
-// A closing outlet of liblsl 1.16 wakes its own thread with a sample of stale memory, which its readers get.
-void Feed::dropFarewell() {
-  if (!held_) return;
-  StreamChunk& chunk = held_->chunk;
-  const std::size_t kept = chunk.stamps.size() - 1;
-  if (const std::string text = info_.holdsMarkers() ? markerText(info_, chunk, kept) : ""; !text.empty())
-    warn(fmt::format("sent \"{:.60}\" as it closed. liblsl repeats an old marker then, so it is left out.",
+void Feed::deliverAllButLast(StreamChunk chunk) {
+  if (held_ && !restarted_) {
+    append(held_->chunk.stamps, chunk.stamps);
+    append(held_->chunk.times, chunk.times);
+    append(held_->chunk.values, chunk.values);
+    held_->chunk.offsetSeconds = chunk.offsetSeconds;
+  } else {
+    if (held_) deliver_(*std::move(held_));
+    held_ = {std::move(chunk), std::exchange(restarted_, false)};
+  }
+  StreamChunk& all = held_->chunk;
+  if (all.stamps.size() == 1) return;
+  StreamChunk last{number_, all.offsetSeconds, takeLast(all.stamps, 1), takeLast(all.times, 1),
+                   takeLast(all.values, info_.channels.size())};
+  deliver_(std::exchange(*held_, {std::move(last)}));
+}
+
+// A marker cannot wait for its successor, and the last one is often true.
+void Feed::doubtLast() {
+  held_.reset();
+  if (const std::string text = std::exchange(lastMarker_, ""); !text.empty())
+    warn(fmt::format("ended with \"{:.60}\", which may be false: a closing liblsl can repeat an old marker.",
                      text));
-  chunk.stamps.resize(kept);
-  chunk.times.resize(kept);
-  chunk.values.resize(info_.holdsText() ? 0 : kept * info_.channels.size());
-  chunk.texts.resize(info_.holdsText() ? kept * info_.channels.size() : 0);
+}
+
+// A query has little room, so only the latest few are left out of it.
+std::vector<std::string> Feed::knownUids() const {
+  std::vector<std::string> known(passedOver_.end() - std::min(kMostKnown, std::ssize(passedOver_)),
+                                 passedOver_.end());
+  if (connection_) known.push_back(connection_->uid());
+  return known;
 }
 
 void Feed::lookForSender() {
   const Duration patience = ++searches_ % kSearchesPerLong == 0 ? kLongSearch : kSearch;
-  std::optional<Connection> found =
-      Connection::open(info_.name, patience, false, connection_ ? connection_->uid() : unfitUid_);
-  if (!found) return;
-  const StreamInfo& info = found->info();
+  if (std::optional<Connection> found = Connection::open(info_.name, patience, false, knownUids()))
+    adopt(*std::move(found));
+}
+
+// Silence says nothing about a stream of markers. The search must not delay their arrival, which may time
+// them.
+void Feed::lookAside() {
+  if (!aside_.valid())
+    aside_ = std::async(std::launch::async, Connection::open, info_.name, kLongSearch, false, knownUids());
+  if (aside_.wait_for(0s) != std::future_status::ready) return;
+  if (std::optional<Connection> found = aside_.get(); found && found->uid() != connection_->uid())
+    adopt(*std::move(found));
+}
+
+void Feed::adopt(Connection found) {
+  const StreamInfo& info = found.info();
   const auto sameChannel = [](const StreamChannel& a, const StreamChannel& b) {
     return a.label == b.label && a.unit == b.unit;
   };
   // Another computer's stream of that name may be from another participant's head.
   if (info.rateHz != info_.rateHz || info.format != info_.format || info.host != info_.host ||
       !std::ranges::equal(info.channels, info_.channels, sameChannel)) {
-    if (std::exchange(unfitUid_, found->uid()) != found->uid())
-      warn("is back with other channels, at another rate or from another computer, and is not recorded.");
-    return systemClock().sleepFor(kSearch);
+    passedOver_.push_back(found.uid());
+    return warn(
+        "is back with other channels, at another rate or from another computer, and is not recorded.");
   }
+  if (connection_) passedOver_.push_back(connection_->uid());
+  doubtLast();
   connection_ = std::move(found);
   restarted_ = true;
   lastLead_.reset();

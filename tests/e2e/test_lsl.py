@@ -13,7 +13,7 @@ import pytest
 
 from harness import settings, wait_for
 from lsl_drift import flashes, onset_errors
-from lsl_lab import DOUBLE64, TEXT, Inlet, Outlet, Sender, on_loopback, row_of, stalled_reader
+from lsl_lab import DOUBLE64, TEXT, Inlet, LingeringOutlet, Outlet, Sender, on_loopback, row_of, stalled_reader
 from server import Server
 from signals import rising_edges
 from stored import Stored, query
@@ -74,21 +74,38 @@ def test_real_eeg_arrives_exact_and_gaps_have_their_length(photic, eeg):
     assert abs(chunks[-1][1]) < 0.05
 
 
+def restarted(photic, sender, rig=None):
+    run = photic.start("record", "--seconds", 9, "--json", *settings(MUSE | (rig or {})))
+    recording(photic)
+    sender.away.set()
+    time.sleep(2)
+    sender.away.clear()
+    report = json.loads(run.communicate()[0])
+    return report, Stored(photic, report["session"])
+
+
+@pytest.mark.parametrize("kind", [Outlet, LingeringOutlet])
 @on_loopback
-def test_a_restart_of_the_sender_loses_only_its_own_time(photic, eeg):
-    with muse(eeg) as sender:
-        run = photic.start("record", "--seconds", 9, "--json", *settings(MUSE))
-        recording(photic)
-        sender.away.set()
-        time.sleep(2)
-        sender.away.clear()
-        report = json.loads(run.communicate()[0])
-    stored = Stored(photic, report["session"])
+def test_a_restart_of_the_sender_loses_only_its_own_time(photic, eeg, kind):
+    with Sender(lambda: kind("Muse", 4, RATE, labels=LABELS), eeg, RATE) as sender:
+        report, stored = restarted(photic, sender)
     [(start, length)] = stored.gaps
     before, after = row_of(eeg, stored.values[:start]), row_of(eeg, stored.values[start + length :])
     print(f"away for {len(sender.unsent)} samples, and {length} are lost")
     assert after - before == pytest.approx(start + length, abs=1)
+    assert np.abs(stored.values[:start] - eeg[before : before + start]).max() < 0.05
     assert len(sender.unsent) <= length + 1 and warned(report, "is back")
+
+
+@on_loopback
+def test_markers_go_on_after_their_sender_restarts_and_its_last_is_doubted(photic, eeg):
+    words = [[f"word {row}"] for row in range(400)]
+    with muse(eeg), Sender(lambda: LingeringOutlet("Task", 1, 0, "Markers", holds=TEXT), words, 4, chunk=1) as sender:
+        report, _ = restarted(photic, sender, {"amplifier.further_streams": ["Task"]})
+    notes = [text for text, in query(photic.db, "SELECT text FROM events WHERE kind = 'note' ORDER BY time_ns")]
+    rows = [int(text.split()[-1]) for text in notes[notes.index("Task: false") + 1 :]]
+    assert len(rows) > 8 and rows == list(range(rows[0], rows[-1] + 1))
+    assert warned(report, 'ended with "false"')
 
 
 @on_loopback

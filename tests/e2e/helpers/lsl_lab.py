@@ -99,6 +99,7 @@ class Outlet:
             lsl.lsl_append_child_value(channel, b"label", label.encode())
             lsl.lsl_append_child_value(channel, b"unit", unit.encode())
         self.handle = lsl.lsl_create_outlet(info, 0, 360)
+        self.width, self.holds = width, holds
 
     def push(self, values, stamp):
         if isinstance(values[0], str):
@@ -108,6 +109,13 @@ class Outlet:
 
     def close(self):
         liblsl().lsl_destroy_outlet(self.handle)
+
+
+class LingeringOutlet(Outlet):
+    """Sends a false sample and leaves its connections open, as a closing liblsl 1.16 does only at times."""
+
+    def close(self):
+        self.push(["false"] if self.holds == TEXT else [9999] * self.width, time.monotonic())
 
 
 class Sender(threading.Thread):
