@@ -33,7 +33,7 @@ class Lab:
         self.of_trial = np.array([each[2] == "marker" for each in markers])
         self.flips = np.array(query(photic.db, "SELECT start_ns / 1e9 FROM trials WHERE session = ? AND NOT rest ORDER BY number", self.session))[:, 0]
 
-    def record(self, lead=20.0, ppm=0.0, rate=250, kept=None, mask=255, extra=(), light=False):
+    def record(self, lead=20.0, ppm=0.0, rate=250, kept=None, mask=255, extra=(), light=False, **header):
         """A recorder that began `lead` seconds before the first marker. Returns the flips' samples."""
         def sample_at(time):
             return (time - self.times[0] + lead) * rate * (1 + ppm * 1e-6)
@@ -49,7 +49,7 @@ class Lab:
             edges = np.stack([sample_at(self.flips + DISPLAY_LAG), sample_at(self.flips + DISPLAY_LAG + 0.2)], 1)
             levels = np.interp(np.arange(len(status)), (edges[:, :, None] + [-1, 1]).ravel(), np.tile([0, 1, 1, 0], len(edges)))
             signals.append(signal("Erg1", (10000 * levels + noise[1]).astype(int)))
-        (self.photic.folder / "theirs.bdf").write_bytes(edf(signals, seconds, bdf=True))
+        (self.photic.folder / "theirs.bdf").write_bytes(edf(signals, seconds, bdf=True, **header))
         return sample_at(self.flips)
 
     def join(self, *words, file="theirs.bdf"):
@@ -145,6 +145,21 @@ def test_a_few_samples_that_the_recorder_lost_in_silence_are_warned_of(photic, r
     lab.times += np.random.default_rng(1).uniform(0, 0.001, len(lab.times))
     lab.record(rate=rate)
     assert any("may have lost samples" in warning for warning in lab.join()[0]["warnings"]) == (lost > 0)
+
+
+def test_a_file_that_names_another_participant_or_lacks_most_triggers_is_refused(photic):
+    lab = Lab(photic, oddball(100, 0.2))
+    photic.call("participant", lab.session, "--code", "P01")
+    lab.record(patient="P02 X X X", annotations=[])
+    assert '"P02", and the session is of "P01"' in lab.refusal()
+    lab.record(kept=~lab.of_trial | (np.arange(len(lab.times)) % 2 == 0))
+    assert "70 of the 120 markers" in lab.refusal()
+
+
+def test_without_a_light_in_the_file_onsets_have_the_stated_delay_and_the_lag_that_the_session_measured(photic):
+    lab = Lab(photic, oddball(40, 0.2), {"marker.signature": True})
+    true = lab.record(rate=1000) + 1000 * DISPLAY_LAG + 20
+    assert np.abs(lab.join("--delay", 20)[1][:, 1] - true).max() < 1
 
 
 def test_the_browser_joins_an_uploaded_file(photic):

@@ -117,6 +117,16 @@ TEST(Reconvolution, LearnsFromAFewCodesAndNeedsEachTargetsRow) {
   EXPECT_FALSE(fitsCvep(model, {500, session.eeg.montage().names}) || fitsErp(model, session.eeg.montage()));
 }
 
+TEST(Reconvolution, ASwitchFallsOnItsSampleByTheAmplifiersTrueClock) {
+  const CodedSession session({{"01", 60}}, 1, 0, 1);
+  decode::CvepFrontEnd frontEnd({session.eeg.montage()}, 6);
+  Feeder(session.eeg, frontEnd).upTo(6.5);
+  decode::CvepEpoch epoch;
+  ASSERT_TRUE(frontEnd.cut(500, 4, epoch, 1.0005));
+  EXPECT_NEAR(decode::switchesOf(session.targets[0], epoch, 1000).at(179).sample - epoch.onset, 750.375,
+              1e-6);
+}
+
 TEST(Reconvolution, WithoutAModelTellsGoldCodesButRefusesShiftsOfOne) {
   const std::vector<CodedTarget> targets = onRows(goldCodes(40));
   const CodedSession session(targets, 10, 10, 3);
