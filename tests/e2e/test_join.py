@@ -33,7 +33,7 @@ class Lab:
         self.of_trial = np.array([each[2] == "marker" for each in markers])
         self.flips = np.array(query(photic.db, "SELECT start_ns / 1e9 FROM trials WHERE session = ? AND NOT rest ORDER BY number", self.session))[:, 0]
 
-    def record(self, lead=20.0, ppm=0.0, rate=250, kept=None, mask=255, extra=(), light=False, **header):
+    def record(self, lead=20.0, ppm=0.0, rate=250, kept=None, mask=255, extra=(), light=False):
         """A recorder that began `lead` seconds before the first marker. Returns the flips' samples."""
         def sample_at(time):
             return (time - self.times[0] + lead) * rate * (1 + ppm * 1e-6)
@@ -49,7 +49,7 @@ class Lab:
             edges = np.stack([sample_at(self.flips + DISPLAY_LAG), sample_at(self.flips + DISPLAY_LAG + 0.2)], 1)
             levels = np.interp(np.arange(len(status)), (edges[:, :, None] + [-1, 1]).ravel(), np.tile([0, 1, 1, 0], len(edges)))
             signals.append(signal("Erg1", (10000 * levels + noise[1]).astype(int)))
-        (self.photic.folder / "theirs.bdf").write_bytes(edf(signals, seconds, bdf=True, **header))
+        (self.photic.folder / "theirs.bdf").write_bytes(edf(signals, seconds, bdf=True))
         return sample_at(self.flips)
 
     def join(self, *words, file="theirs.bdf"):
@@ -150,8 +150,11 @@ def test_a_few_samples_that_the_recorder_lost_in_silence_are_warned_of(photic, r
 def test_a_file_that_names_another_participant_or_lacks_most_triggers_is_refused(photic):
     lab = Lab(photic, oddball(100, 0.2))
     photic.call("participant", lab.session, "--code", "P01")
-    lab.record(patient="P02 X X X", annotations=[])
-    assert '"P02", and the session is of "P01"' in lab.refusal()
+    lab.record()
+    photic.call("import", "theirs.bdf", "--participant", "P02")
+    photic.call("export", 2, "--format", "bids", "--out", "set")
+    [file] = (photic.folder / "set").rglob("*_eeg.?df")
+    assert '"P02", and the session is of "P01"' in photic.call("join", lab.session, file, status=2).stderr
     lab.record(kept=~lab.of_trial | (np.arange(len(lab.times)) % 2 == 0))
     assert "70 of the 120 markers" in lab.refusal()
 

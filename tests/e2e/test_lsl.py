@@ -61,12 +61,12 @@ def recording(photic):
 
 @on_loopback
 def test_real_eeg_arrives_exact_and_gaps_have_their_length(photic, eeg):
-    with muse(eeg, lost=lambda row: row % 700 in range(300, 301 + row // 700 * 9)) as sender:
+    with muse(eeg, lost=lambda row: row % 700 in range(300, 301 + row // 700 % 3 * 9)) as sender:
         report, stored = record(photic, 10)
     first = assert_in_place(stored, eeg)
     assert stored.names == LABELS and stored.roles == ["eeg"] * 4
     assert list(np.flatnonzero(~stored.recorded) + first) == [row for row in sender.unsent if first < row < first + len(stored.values)]
-    assert len(stored.gaps) >= 3 and warned(report, "delay is unknown")
+    assert len(stored.gaps) >= 3 and 1 in dict(stored.gaps).values() and warned(report, "delay is unknown")
     # The stamps are kept as they came, with the offset that LSL measured.
     chunks = query(photic.db, "SELECT stamps, offset_s FROM stream_chunks WHERE stream = 0 ORDER BY number")
     stamps = np.concatenate([np.frombuffer(each, "<f8") for each, _ in chunks])[: stored.recorded.sum()]
@@ -106,6 +106,27 @@ def test_markers_go_on_after_their_sender_restarts_and_its_last_is_doubted(photi
     rows = [int(text.split()[-1]) for text in notes[notes.index("Task: false") + 1 :]]
     assert len(rows) > 8 and rows == list(range(rows[0], rows[-1] + 1))
     assert warned(report, 'ended with "false"')
+
+
+@on_loopback
+def test_a_sender_that_is_back_at_another_rate_is_not_recorded(photic, eeg):
+    rates = iter([RATE, 2 * RATE])
+    with Sender(lambda: Outlet("Muse", 4, next(rates), labels=LABELS), eeg, RATE) as sender:
+        report, stored = restarted(photic, sender, {"amplifier.patience_s": 5})
+    assert warned(report, "at another rate") and stored.recorded.sum() < 2 * RATE
+
+
+@on_loopback
+def test_nan_is_a_gap_and_a_stated_delay_puts_markers_on_later_samples(photic, eeg):
+    sent = eeg.copy()
+    sent[::200, 2] = np.nan
+    with muse(sent), Sender(lambda: Outlet("Task", 1, 0, "Markers", holds=TEXT), [["go"]] * 400, 4, chunk=1):
+        report, stored = record(photic, 3, {"amplifier.delay_ms": 80, "amplifier.further_streams": ["Task"]})
+    assert len(stored.gaps) >= 3 and set(dict(stored.gaps).values()) == {1} and not warned(report, "delay is unknown")
+    [(stamps,)] = query(photic.db, "SELECT stamps FROM stream_chunks WHERE stream = 0 ORDER BY number LIMIT 1")
+    photic.call("export", report["session"], "--format", "bdf", "--out", "out.bdf")
+    marks = np.loadtxt(photic.folder / "out_stream-1.csv", delimiter=",", skiprows=1, usecols=(0, 1))
+    assert np.median(marks[:, 0] - (marks[:, 1] - np.frombuffer(stamps, "<f8")[0])) == pytest.approx(0.08, abs=0.01)
 
 
 @on_loopback
