@@ -38,8 +38,8 @@ int showStudy(const Arguments& arguments, Database& database, StudyId id) {
   const auto textOf = [](const Json& value) { return printable(value.get<std::string>()); };
   fmt::print("Study {}: {}\n", id, textOf(study["name"]));
   for (const Json& step : study["steps"])
-    fmt::print("Step {}: {}, with {} sessions\n", step["step"].dump(), textOf(step["name"]),
-               step["sessions"].size());
+    fmt::print("Step {}: {}, with {} session{}\n", step["step"].dump(), textOf(step["name"]),
+               step["sessions"].size(), step["sessions"].size() == 1 ? "" : "s");
   for (const Json& person : study["participants"]) {
     fmt::print("\n{}, group {}: {}\n", textOf(person["code"]), person["group"].dump(),
                person["next_step"].is_null() ? "done" : "next is step " + person["next_step"].dump());
