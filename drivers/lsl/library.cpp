@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <fmt/format.h>
+#include <sys/resource.h>
 
 #include <cstdlib>
 #include <vector>
@@ -33,8 +34,18 @@ void* openLibrary() {
       reason, installed.string()));
 }
 
+// Version 1.16 leaks three descriptors with each outlet, so the usual limit of 1,024 would last about 100
+// runs.
+void allowManyDescriptors() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 Library loadLibrary() {
   void* handle = openLibrary();
+  allowManyDescriptors();
   const auto bind = [&]<typename Function>(Function*& function, const char* name) {
     function = reinterpret_cast<Function*>(dlsym(handle, name));
     if (function == nullptr)

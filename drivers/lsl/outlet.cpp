@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include <array>
+#include <cmath>
 
+#include "core/clock.h"
 #include "core/error.h"
 #include "core/text.h"
 #include "drivers/lsl/hang_up.h"
@@ -14,6 +16,7 @@ namespace {
 
 // What a reader has not taken by then is dropped for it.
 constexpr std::int32_t kOutletBufferSeconds = 30;
+constexpr Duration kLongestClosing = 200ms;
 
 // LSL's clock is CLOCK_MONOTONIC, as ours is.
 double stampOf(Instant time) { return toSeconds(time.time_since_epoch()); }
@@ -42,7 +45,7 @@ OutSettings readOutSettings(JsonFields fields) {
   return settings;
 }
 
-Sender::Sender(const StreamInfo& info) {
+Sender::Sender(const StreamInfo& info) : channels_(info.channels.size()), holdsText_(info.holdsText()) {
   const Library& lsl = library();
   const Handle<Info> described(lsl.createInfo(info.name.c_str(), info.type.c_str(),
                                               static_cast<std::int32_t>(info.channels.size()), info.rateHz,
@@ -62,7 +65,20 @@ Sender::Sender(const StreamInfo& info) {
         "The LSL stream \"{}\" could not be opened. Check the network, or turn lsl.out off.", info.name));
 }
 
-Sender::~Sender() { hangUpOnReaders(*outlet_); }
+// liblsl has a thread for each reader, which ends only when a write fails. Left to the outlet's own closing,
+// it often waits for ever, with its sockets. So a last sample is written to the connections that were shut.
+Sender::~Sender() {
+  hangUpOnReaders(*outlet_);
+  const Instant now = systemClock().now();
+  if (holdsText_) {
+    push(std::vector<std::string>(channels_), now);
+  } else {
+    push(std::vector<double>(channels_, NAN), {&now, 1});
+  }
+  while (hasReaders() && systemClock().now() < now + kLongestClosing) systemClock().sleepFor(1ms);
+  // A reader may have come back meanwhile.
+  hangUpOnReaders(*outlet_);
+}
 
 bool Sender::hasReaders() const { return library().haveConsumers(outlet_.get()) != 0; }
 

@@ -33,6 +33,8 @@ class Sender {
   void push(const std::vector<std::string>& texts, Instant time);
 
  private:
+  std::size_t channels_;
+  bool holdsText_;
   Handle<Outlet> outlet_;
 };
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import resource
 import signal
 import sqlite3
 import time
@@ -255,6 +256,24 @@ def test_readers_get_nothing_false_as_the_run_ends(photic):
         assert np.abs(reader.samples - stored.values[-len(reader.samples) :]).max() < 0.05
     for reader in events:
         assert [each[3] for each in reader.samples] == [str(n + 1) for n in range(len(stored.trials))][-len(reader.samples) :]
+
+
+@on_loopback
+def test_the_engine_outlasts_many_runs_with_readers(photic):
+    def threads_after_a_run():
+        server.post("/run", {"experiment": flashes(600)})
+        readers = [Inlet("Photic EEG", recovers=False) for _ in range(4)]
+        wait_for(lambda: readers[-1].pull() or readers[-1].samples, "the first samples")
+        server.post("/run/stop")
+        server.ended()
+        return len(os.listdir(f"/proc/{server.process.pid}/task"))
+
+    resource.setrlimit(resource.RLIMIT_NOFILE, (500, 1000))
+    with Server(photic, rig={"lsl.out": True}) as server:
+        counts = [threads_after_a_run() for _ in range(5)]
+        # The last run's own thread may still be ending.
+        assert counts[-1] <= counts[0] + 1, counts
+        assert resource.prlimit(server.process.pid, resource.RLIMIT_NOFILE) == (1000, 1000)
 
 
 @on_loopback

@@ -153,15 +153,15 @@ class Sender(threading.Thread):
 
 
 class Inlet:
-    """One that recovers, as LabRecorder's do. Any other throws away what it holds when its sender closes."""
+    """LabRecorder's recover. One that does not throws away what it holds when its sender closes."""
 
-    def __init__(self, name):
+    def __init__(self, name, recovers=True):
         lsl, info, error = liblsl(), c_void_p(), c_int()
         deadline = time.monotonic() + 60
         while lsl.lsl_resolve_byprop(byref(info), 1, b"name", name.encode(), 1, c_double(1)) < 1:
             assert time.monotonic() < deadline, f"no stream {name}"
         self.width, self.holds = lsl.lsl_get_channel_count(info), lsl.lsl_get_channel_format(info)
-        self.handle = lsl.lsl_create_inlet(info, 360, 0, 1)
+        self.handle = lsl.lsl_create_inlet(info, 360, 0, recovers)
         self.samples, self.stamps = [], []
         lsl.lsl_open_stream(self.handle, c_double(30), byref(error))
         assert error.value == 0
