@@ -32,10 +32,11 @@ std::vector<double> evenTimes(double begin, double end) {
   return times;
 }
 
-// The SD that the noise gives the lag.
-double lagError(const Matcher& matcher, double lag, double gain, double noise) {
-  const std::vector<double> earlier = matcher.expected(lag - kCurveStepSeconds / 2);
-  const std::vector<double> later = matcher.expected(lag + kCurveStepSeconds / 2);
+// The SD that the noise gives the lag, where `lightAt` gives the planned values that it is found by.
+template <typename LightAt>
+double lagError(const Matcher& matcher, double lag, double gain, double noise, LightAt lightAt) {
+  const std::vector<double> earlier = lightAt(lag - kCurveStepSeconds / 2);
+  const std::vector<double> later = lightAt(lag + kCurveStepSeconds / 2);
   double slopes = 0;
   for (std::size_t i = 0; i < earlier.size(); ++i)
     slopes += std::pow((later[i] - earlier[i]) / kCurveStepSeconds, 2);
@@ -249,7 +250,8 @@ OnsetMatch matchOnset(const Probe& probe, double edge, const SensorModel& model,
   const double range = plannedRange(probe, probe.trace, usual);
   if (fit.gain / model.gain < 0.3 || sign * fit.correlation < 0.5)
     return {range < kFaintShare * model.step ? OnsetMatch::TooFaint : OnsetMatch::Absent};
-  if (3 * lagError(matcher, lag, fit.gain, model.noise) > limits.accuracySeconds)
+  const auto wholeProbeAt = [&](double each) { return matcher.expected(each); };
+  if (3 * lagError(matcher, lag, fit.gain, model.noise, wholeProbeAt) > limits.accuracySeconds)
     return {OnsetMatch::Vague, lag};
 
   const FirstRise rise = firstRise(probe.planned, edge, probe.trace.seconds.back() - lag, range);
@@ -261,8 +263,14 @@ OnsetMatch matchOnset(const Probe& probe, double edge, const SensorModel& model,
   const bool shifted = std::abs(shift) >= limits.accuracySeconds / 3;
   if (sharp && !firstChangeHasItsSize(matcher, coupled, times, lag, fit.gain, model, shifted))
     return {OnsetMatch::Vague, lag};
+  // A shift shows only at 5 SDs. A first change too faint for that is timed by all the light around it.
+  const auto firstChangeAt = [&](double each) { return coupled.sample(times, probe.trace.width, each); };
+  const bool timesItself =
+      shifted || 8 * lagError(matcher, lag, fit.gain, model.noise, firstChangeAt) < limits.accuracySeconds;
+  const std::span<const double> timedBy = timesItself ? times : probe.trace.seconds;
   // The frames of a sine follow each other too closely for the first to be timed apart from the second.
-  const double borrowed = probe.sine ? 1 : borrowedShare(probe.planned, times, probe.trace.width, edge, lag);
+  const double borrowed =
+      probe.sine ? 1 : borrowedShare(probe.planned, timedBy, probe.trace.width, edge, lag);
   if (!shifted) return {OnsetMatch::Seen, lag, 0, borrowed, lag + shift};
   // A gradual change that seems to be out of step may only be of another shape than planned.
   return sharp ? OnsetMatch{OnsetMatch::Seen, lag + shift, shift, borrowed, lag + shift}

@@ -92,6 +92,11 @@ def test_a_lone_onset_is_not_verified_by_the_uncovering_of_the_sensor(tmp_path, 
     assert run(seed, tmp_path).verdicts[0] == "unverified"
 
 
+def test_a_dim_onset_on_a_display_that_jitters_is_not_timed_by_its_bright_neighbour(tmp_path):
+    outcome = run(300191, tmp_path)
+    assert outcome.false_claims == [] and outcome.verdicts[14:16] == ["unverified", "verified"]
+
+
 def test_a_sine_on_a_display_that_jitters_is_not_timed_by_its_second_frame(tmp_path):
     assert run(100643, tmp_path).false_claims == []
 
