@@ -142,7 +142,10 @@ double LightJudge::measureJitter(std::span<const TrialRecord* const> trials) con
   std::vector<double> differences;
   for (std::size_t i = 1; i < lags.size(); ++i)
     differences.push_back(std::abs(lags[i] - lags[i - 1] - drift * toSeconds(times[i] - times[i - 1])));
-  return kMedianToSd * median(std::move(differences));
+  // The median's own error is about 1.2 / sqrt(n) of it, and a jitter that is taken too small verifies
+  // falsely.
+  const double doubt = 2.4 / std::sqrt(static_cast<double>(lags.size()));
+  return (1 + doubt) * kMedianToSd * median(std::move(differences));
 }
 
 std::string LightJudge::whyUnseen(const TrialRecord& trial) const {
@@ -198,7 +201,7 @@ std::string LightJudge::doubtAbout(const OnsetMatch& match) const {
   if (kJittersPerError * model.jitterSeconds * match.borrowed > limits_.accuracySeconds) {
     return fmt::format(
         "It is timed by the light of other frames than its own, and the display's lag varies by "
-        "{:.1f} ms from one to another.",
+        "up to {:.1f} ms from one to another.",
         1000 * model.jitterSeconds);
   }
   return "";

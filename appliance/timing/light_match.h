@@ -24,7 +24,7 @@ struct SensorModel {
   double lagSeconds = 0;
   double lagSpreadSeconds = 0;  // the SD from trial to trial, once it is known
   bool onsetsAreFew = false;    // too few to vouch for each other
-  double jitterSeconds = 0;     // the same from one change of light to the next
+  double jitterSeconds = 0;     // the same from one change of light to the next, at most
   double gain = 0;              // for full light; negative if light makes the value fall
   double highPassHz = 0;
   double sineDoubtSeconds = 0;  // by how much another corner that fits too would move a sine's lag
