@@ -42,6 +42,14 @@ function dataOf({ x, series }: Props): uPlot.AlignedData {
   return [x, ...series.map(({ values }) => values), ...edges];
 }
 
+/** No line reaches a value that lies between two missing ones, so it gets a dot. */
+function lonePoints(plot: uPlot, series: number): number[] {
+  const values = Array.from(plot.data[series] ?? []);
+  return values.flatMap((value, at) =>
+    value != null && values[at - 1] == null && values[at + 1] == null ? [at] : [],
+  );
+}
+
 function drawMarks(plot: uPlot, marks: number[], main: boolean) {
   const { ctx, bbox } = plot;
   ctx.save();
@@ -79,7 +87,7 @@ function optionsOf(props: Props, latest: () => Props): Omit<uPlot.Options, "widt
     label,
     stroke: colorOf(index),
     width: barWidth ? 0 : 1.25,
-    points: { show: false },
+    points: { show: false, ...(!barWidth && { filter: lonePoints, size: 4, fill: colorOf(index) }) },
     value: (_, value) => (value === null ? "–" : short(Number(value.toPrecision(4)))),
     ...(barWidth && { fill: colorOf(index), paths: uPlot.paths.bars?.({ size: [0.85, 48, 2] }) }),
   }));
