@@ -78,6 +78,8 @@ describe("running", () => {
       await watcher.checkFits();
       await watcher.follow("Design");
       await watcher.press("Stop");
+      // Closing a browser drops a request that it has not yet sent.
+      await page.getByRole("button", { name: "Export…", exact: true }).waitFor();
       await watcher.page.context().close();
       assert.deepEqual(watcher.errors, []);
 
